@@ -35,3 +35,18 @@ export function invalidParam(name: string, problem: string): RpcError {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+export function unsafeCall(): RpcError {
+  const hint = 'Start the node with --rpc-methods unsafe to allow it';
+  return new RpcError(ErrorCode.methodNotFound, 'RPC call is unsafe to be called externally', hint);
+}
+
+export function requestTooBig(limit: number): RpcError {
+  const why = `The limit is ${limit} bytes (--rpc-max-request-size)`;
+  return new RpcError(ErrorCode.requestTooBig, 'Request is too big', why);
+}
+
+export function responseTooBig(limit: number): RpcError {
+  const why = `The limit is ${limit} bytes (--rpc-max-response-size)`;
+  return new RpcError(ErrorCode.responseTooBig, 'Response is too big', why);
+}

@@ -1,0 +1,53 @@
+const KIB = 1024;
+const MIB = 1024 * KIB;
+
+/** The limits that an operator can set. */
+export interface RpcLimits {
+  /** Open WebSockets and HTTP requests being served, together. */
+  maxConnections: number;
+  maxSubscriptionsPerConnection: number;
+  maxRequestBytes: number;
+  maxResponseBytes: number;
+  /** Zero refuses every batch. */
+  maxBatchLength: number;
+}
+
+export const DEFAULT_LIMITS: RpcLimits = {
+  maxConnections: 100,
+  maxSubscriptionsPerConnection: 1024,
+  maxRequestBytes: 15 * MIB,
+  maxResponseBytes: 15 * MIB,
+  maxBatchLength: Number.POSITIVE_INFINITY,
+};
+
+/** Sockets beyond `maxConnections` that may idle between HTTP requests or wait for their refusal. */
+export const SPARE_SOCKETS = 512;
+/** With this many calls unanswered, a connection is not read until one ends. */
+export const MAX_CALLS_IN_FLIGHT = 4096;
+/** With this much unsent, a connection is not read, and streams to it wait. */
+export const SEND_HIGH_WATER_BYTES = 256 * KIB;
+/** With this much unsent, on top of one largest response, a connection is closed. */
+export const MAX_SEND_BACKLOG_BYTES = 16 * MIB;
+/** How long `catchUp` waits for a client before it counts as not reading. */
+export const STALLED_AFTER_MS = 5000;
+export const PING_INTERVAL_MS = 30_000;
+/** Work for one caller gives way to the rest of the node this often. */
+export const TIME_SLICE_MS = 8;
+
+export const MAX_KEYS_PER_PAGE = 1000;
+/** For a call or subscription that lists its keys, block numbers or transactions. */
+export const MAX_ITEMS_PER_CALL = 65_536;
+export const MAX_PROOF_KEYS = 4096;
+
+export const MAX_FOLLOWS_PER_CONNECTION = 4;
+export const MAX_OPERATIONS_PER_FOLLOW = 16;
+/** Storage queries that one `chainHead_v1_storage` call takes; the rest are reported as discarded. */
+export const MAX_QUERIES_PER_OPERATION = 1024;
+/** Finalized or pruned blocks that one follow may keep pinned. */
+export const MAX_PINS = 512;
+/** A dev chain makes thousands of blocks a second, faster than clients unpin them. */
+export const MAX_PINS_ON_DEV_CHAIN = 65_536;
+export const MAX_BROADCASTS_PER_CONNECTION = 1024;
+export const MAX_BROADCASTS = 8192;
+/** How many best blocks a broadcast transaction that the pool refuses is offered again for. */
+export const BROADCAST_RETRY_BLOCKS = 64;

@@ -1,0 +1,205 @@
+// One WebSocket client. Pressure runs both ways: while its replies pile up unsent, its requests are not
+// read; and when notifications pile up past a bound, it is closed, so that it knows it has missed some.
+import type { Duplex } from 'node:stream';
+import type { RawData, WebSocket } from 'ws';
+import { requestTooBig } from '../errors.ts';
+import {
+  MAX_CALLS_IN_FLIGHT,
+  MAX_SEND_BACKLOG_BYTES,
+  type RpcLimits,
+  SEND_HIGH_WATER_BYTES,
+  STALLED_AFTER_MS,
+  TIME_SLICE_MS,
+} from '../limits.ts';
+import { type Dispatcher, Exchange, errorReply, type RpcLog } from './dispatcher.ts';
+import { type Outlet, Subscriptions } from './subscriptions.ts';
+
+const GOING_AWAY = 1001;
+const CLOSE_GRACE_MS = 200;
+/** Finds the id of a request too big to parse, so that its caller does not wait for ever. */
+const LEADING_ID = /^\s*\{\s*(?:"jsonrpc"\s*:\s*"2\.0"\s*,\s*)?"id"\s*:\s*(?:(\d{1,15})\D|"([\w-]*)")/;
+
+export interface ConnectionOptions {
+  dispatcher: Dispatcher;
+  limits: RpcLimits;
+  log: RpcLog;
+  onClose(connection: Connection): void;
+}
+
+export class Connection implements Outlet {
+  closed = false;
+  readonly #webSocket: WebSocket;
+  readonly #socket: Duplex;
+  readonly #options: ConnectionOptions;
+  readonly #subscriptions: Subscriptions;
+  /** Messages that had been read when reading was paused. */
+  #inbox: Buffer[] = [];
+  #callsInFlight = 0;
+  #bytesInFlight = 0;
+  #corked = false;
+  /** When the current turn of the event loop must stop serving this client; zero between turns. */
+  #sliceEnd = 0;
+  #drain: { promise: Promise<void>; resolve(): void } | undefined;
+  #stalled = false;
+
+  constructor(webSocket: WebSocket, socket: Duplex, options: ConnectionOptions) {
+    this.#webSocket = webSocket;
+    this.#socket = socket;
+    this.#options = options;
+    this.#subscriptions = new Subscriptions(this, options.limits.maxSubscriptionsPerConnection);
+    webSocket.on('message', (data) => this.#receive(data));
+    webSocket.on('error', (error) => options.log.debug(`A WebSocket failed: ${error.message}`));
+    webSocket.on('close', () => this.#release());
+    // `ws` answers each ping by itself, which also fills the buffer of a client that never reads.
+    webSocket.on('ping', () => this.#dropIfFarBehind());
+    socket.on('drain', () => {
+      this.#stalled = false;
+      this.#wakeWriters();
+      this.#pump();
+    });
+  }
+
+  send(text: string): void {
+    if (this.closed || this.#dropIfFarBehind()) return;
+    if (!this.#corked) {
+      // Everything sent in one turn leaves in one system call.
+      this.#corked = true;
+      this.#socket.cork();
+      process.nextTick(this.#uncork);
+    }
+    this.#webSocket.send(text);
+  }
+
+  drained(): Promise<void> {
+    if (this.closed || !this.#behind) return Promise.resolve();
+    if (!this.#drain) {
+      let resolve = () => {};
+      const promise = new Promise<void>((done) => {
+        resolve = done;
+      });
+      this.#drain = { promise, resolve };
+    }
+    return this.#drain.promise;
+  }
+
+  /** Like `drained`, but gives up on a client that is not reading, and then does not wait for it again. */
+  catchUp(): Promise<void> | undefined {
+    if (this.#stalled || !this.#behind) return undefined;
+    return new Promise((resolve) => {
+      const timer = setTimeout(() => {
+        this.#stalled = this.#behind;
+        resolve();
+      }, STALLED_AFTER_MS);
+      void this.drained().then(() => {
+        clearTimeout(timer);
+        resolve();
+      });
+    });
+  }
+
+  ping(): void {
+    if (!this.#behind) this.#webSocket.ping();
+  }
+
+  close(): void {
+    this.#release();
+    this.#webSocket.close(GOING_AWAY, 'The node is stopping');
+    this.#socket.end(() => this.#webSocket.terminate());
+    setTimeout(() => this.#webSocket.terminate(), CLOSE_GRACE_MS).unref();
+  }
+
+  get #behind(): boolean {
+    return this.#socket.writableLength > SEND_HIGH_WATER_BYTES;
+  }
+
+  readonly #uncork = () => {
+    this.#corked = false;
+    this.#socket.uncork();
+  };
+
+  readonly #endSlice = () => {
+    this.#sliceEnd = 0;
+    this.#pump();
+  };
+
+  #dropIfFarBehind(): boolean {
+    const limit = MAX_SEND_BACKLOG_BYTES + this.#options.limits.maxResponseBytes;
+    if (this.closed || this.#socket.writableLength <= limit) return false;
+    this.#options.log.warn(`Closed an RPC connection that left more than ${limit} bytes unread`);
+    this.#release();
+    this.#webSocket.terminate();
+    return true;
+  }
+
+  #mayServe(): boolean {
+    if (this.#behind || this.#callsInFlight >= MAX_CALLS_IN_FLIGHT) return false;
+    if (this.#bytesInFlight > this.#options.limits.maxRequestBytes) return false;
+    const now = performance.now();
+    if (this.#sliceEnd === 0) {
+      this.#sliceEnd = now + TIME_SLICE_MS;
+      setImmediate(this.#endSlice);
+    }
+    return now < this.#sliceEnd;
+  }
+
+  #receive(data: RawData): void {
+    if (this.closed || !Buffer.isBuffer(data)) return;
+    if (this.#inbox.length === 0 && this.#mayServe()) this.#serve(data);
+    else if (this.#inbox.push(data) === 1) this.#webSocket.pause();
+  }
+
+  #pump(): void {
+    if (this.#inbox.length === 0) return;
+    let served = 0;
+    for (const data of this.#inbox) {
+      if (this.closed || !this.#mayServe()) break;
+      this.#serve(data);
+      served++;
+    }
+    this.#inbox.splice(0, served);
+    if (this.#inbox.length === 0) this.#webSocket.resume();
+  }
+
+  #serve(data: Buffer): void {
+    const { dispatcher, limits } = this.#options;
+    const size = data.length;
+    if (size > limits.maxRequestBytes) {
+      const [, number, text] = LEADING_ID.exec(data.toString('utf8', 0, 200)) ?? [];
+      this.send(errorReply(number ? Number(number) : (text ?? null), requestTooBig(limits.maxRequestBytes)));
+      return;
+    }
+    const exchange = new Exchange(this, this.#subscriptions);
+    const reply = dispatcher.handle(data.toString(), exchange);
+    if (!(reply instanceof Promise)) {
+      this.#reply(reply, exchange);
+      return;
+    }
+    this.#callsInFlight++;
+    this.#bytesInFlight += size;
+    void reply.then((text) => {
+      this.#callsInFlight--;
+      this.#bytesInFlight -= size;
+      this.#reply(text, exchange);
+      this.#pump();
+    });
+  }
+
+  #reply(text: string | undefined, exchange: Exchange): void {
+    if (text !== undefined) this.send(text);
+    exchange.replied();
+  }
+
+  #wakeWriters(): void {
+    this.#drain?.resolve();
+    this.#drain = undefined;
+  }
+
+  #release(): void {
+    if (this.closed) return;
+    this.closed = true;
+    this.#inbox = [];
+    this.#subscriptions.closeAll();
+    this.#wakeWriters();
+    this.#options.onClose(this);
+  }
+}

@@ -1,0 +1,159 @@
+// Turns the text of a request or a batch into the text of its reply, whatever the transport.
+import { ErrorCode, messageOf, RpcError, responseTooBig, unsafeCall } from '../errors.ts';
+import type { RpcLimits } from '../limits.ts';
+import type { Call, Caller } from '../method.ts';
+import { Pacer } from '../pacer.ts';
+import { argumentList, isRecord, quote, refuse } from '../params.ts';
+import type { Route } from './routes.ts';
+import type { Subscriptions } from './subscriptions.ts';
+
+export interface RpcLog {
+  debug(message: string): void;
+  warn(message: string): void;
+  error(message: string): void;
+}
+
+type Id = string | number | null;
+/** Undefined when the request has no id: Substrate neither runs nor answers those. */
+type Reply = string | undefined;
+
+/** One message from a client, from its arrival until its reply has gone. */
+export class Exchange implements Call {
+  readonly caller: Caller;
+  /** Absent over HTTP. */
+  readonly subscriptions: Subscriptions | undefined;
+  #actions: (() => void)[] | undefined;
+
+  constructor(caller: Caller, subscriptions?: Subscriptions) {
+    this.caller = caller;
+    this.subscriptions = subscriptions;
+  }
+
+  afterReply(action: () => void): void {
+    this.#actions ??= [];
+    this.#actions.push(action);
+  }
+
+  replied(): void {
+    if (this.#actions) for (const action of this.#actions) action();
+  }
+}
+
+export function errorReply(id: Id, { code, message, data }: RpcError): string {
+  return JSON.stringify({ jsonrpc: '2.0', id, error: { code, message, data } });
+}
+
+function invalidRequest(id: Id, why: string): string {
+  return errorReply(id, new RpcError(ErrorCode.invalidRequest, 'Invalid request', why));
+}
+
+const unsubscribeArguments = argumentList({
+  subscription: (value, name) =>
+    typeof value === 'string' || typeof value === 'number' ? String(value) : refuse(name, 'an id', value),
+});
+
+export interface DispatcherOptions {
+  routes: ReadonlyMap<string, Route>;
+  limits: RpcLimits;
+  allowUnsafe: boolean;
+  log: RpcLog;
+}
+
+export class Dispatcher {
+  readonly #options: DispatcherOptions;
+
+  constructor(options: DispatcherOptions) {
+    this.#options = options;
+  }
+
+  /** Never throws or rejects. */
+  handle(text: string, exchange: Exchange): Reply | Promise<Reply> {
+    let message: unknown;
+    try {
+      message = JSON.parse(text);
+    } catch {
+      // The parser's own message quotes the input, which may hold a secret.
+      return errorReply(null, new RpcError(ErrorCode.parse, 'Parse error', 'The request is not valid JSON'));
+    }
+    return Array.isArray(message) ? this.#batch(message, exchange) : this.#request(message, exchange);
+  }
+
+  /** The requests of a batch run one after another, so each sees what the last one did. */
+  async #batch(requests: unknown[], exchange: Exchange): Promise<Reply> {
+    const { maxBatchLength, maxResponseBytes } = this.#options.limits;
+    const refusal = (code: number, message: string, data: string) =>
+      errorReply(null, new RpcError(code, message, data));
+    if (maxBatchLength === 0) {
+      const why = 'The node runs with --rpc-disable-batch-requests';
+      return refusal(ErrorCode.batchesDisabled, 'Batched requests are not supported by this server', why);
+    }
+    if (requests.length > maxBatchLength) {
+      const why = `The limit is ${maxBatchLength} requests (--rpc-max-batch-request-len)`;
+      return refusal(ErrorCode.batchTooLong, 'The batch request was too large', why);
+    }
+    if (requests.length === 0) return invalidRequest(null, 'The batch is empty');
+
+    const replies: string[] = [];
+    const pacer = new Pacer();
+    let size = 0;
+    for (const request of requests) {
+      if (pacer.due) await pacer.rest();
+      if (exchange.caller.closed) return undefined;
+      const pending = this.#request(request, exchange);
+      const reply = pending instanceof Promise ? await pending : pending;
+      if (reply === undefined) continue;
+      size += reply.length + 1;
+      if (size > maxResponseBytes) {
+        const why = responseTooBig(maxResponseBytes).data;
+        return refusal(ErrorCode.batchResponseTooBig, 'The batch response was too large', String(why));
+      }
+      replies.push(reply);
+    }
+    return replies.length > 0 ? `[${replies.join(',')}]` : undefined;
+  }
+
+  #request(request: unknown, exchange: Exchange): Reply | Promise<Reply> {
+    if (!isRecord(request)) return invalidRequest(null, 'A request must be an object');
+    const { id, method } = request;
+    if (id !== undefined && id !== null && typeof id !== 'number' && typeof id !== 'string') {
+      return invalidRequest(null, 'id must be a number, a string or null');
+    }
+    if (request.jsonrpc !== '2.0') return invalidRequest(id ?? null, 'jsonrpc must be "2.0"');
+    if (typeof method !== 'string') return invalidRequest(id ?? null, 'method must be a string');
+    if (id === undefined) return undefined;
+    try {
+      const result = this.#run(method, request.params, exchange);
+      if (!(result instanceof Promise)) return this.#success(id, result);
+      return result.then((value) => this.#success(id, value)).catch((e) => this.#failure(id, method, e));
+    } catch (error) {
+      return this.#failure(id, method, error);
+    }
+  }
+
+  #run(name: string, params: unknown, exchange: Exchange): unknown {
+    const route = this.#options.routes.get(name);
+    if (!route) throw new RpcError(ErrorCode.methodNotFound, 'Method not found', `No method ${quote(name)}`);
+    if (route.unsafe && !this.#options.allowUnsafe) throw unsafeCall();
+    if (route.kind === 'method') return route.run(params, exchange);
+    const { subscriptions } = exchange;
+    if (!subscriptions) {
+      throw new RpcError(ErrorCode.internal, `${name} needs a WebSocket: HTTP cannot carry a subscription`);
+    }
+    if (route.kind === 'subscription') return subscriptions.open(route, params, exchange);
+    const found = subscriptions.end(route.of, unsubscribeArguments(params).subscription);
+    return route.of.unsubscribed ? route.of.unsubscribed(found) : found;
+  }
+
+  #success(id: Id, result: unknown): string {
+    const json = JSON.stringify(result ?? null);
+    const { maxResponseBytes } = this.#options.limits;
+    if (json.length > maxResponseBytes) throw responseTooBig(maxResponseBytes);
+    return `{"jsonrpc":"2.0","id":${JSON.stringify(id)},"result":${json}}`;
+  }
+
+  #failure(id: Id, method: string, error: unknown): string {
+    if (error instanceof RpcError) return errorReply(id, error);
+    this.#options.log.error(`${method} failed: ${error instanceof Error ? error.stack : error}`);
+    return errorReply(id, new RpcError(ErrorCode.internal, 'Internal error', messageOf(error)));
+  }
+}
