@@ -3,7 +3,7 @@
 import { blake2_512 } from '../hash.ts';
 import { ecdsaPair, ecdsaVerify } from './ecdsa.ts';
 import { ed25519Pair, ed25519Verify } from './ed25519.ts';
-import { sr25519Pair } from './sr25519.ts';
+import { sr25519ChildKeys, sr25519Pair } from './sr25519.ts';
 import { sr25519Verify } from './sr25519-verifier.ts';
 import { GENERIC_SS58_PREFIX, ss58Decode, ss58Encode } from './ss58.ts';
 import { parseSuri } from './suri.ts';
@@ -21,6 +21,13 @@ const VERIFIERS = { sr25519: sr25519Verify, ed25519: ed25519Verify, ecdsa: ecdsa
 export function pairFromSuri(scheme: SignatureScheme, suri: string): KeyPair {
   const { seed, junctions } = parseSuri(suri);
   return PAIRS[scheme](seed, junctions);
+}
+
+/** The sr25519 accounts `suri//0` to `suri//(count - 1)`. */
+export function numberedAccounts(suri: string, count: number): Uint8Array[] {
+  const { seed, junctions } = parseSuri(suri);
+  const children = Array.from({ length: count }, (_, index) => parseSuri(`//${index}`).junctions);
+  return sr25519ChildKeys(seed, junctions, children.flat());
 }
 
 export function pairFromSeed(scheme: SignatureScheme, seed: Uint8Array): KeyPair {
