@@ -1,0 +1,2 @@
+export { TransactionPool } from './pool.ts';
+export * from './types.ts';
