@@ -1,5 +1,5 @@
 // JSON with exact integers of any size.
-import { isLosslessNumber, parse, stringify } from 'lossless-json';
+import { LosslessNumber, parse, stringify } from 'lossless-json';
 import { ChainSpecError, type Json, type JsonObject } from './types.ts';
 
 export const MAX_JSON_DEPTH = 64;
@@ -43,13 +43,13 @@ function toJson(value: unknown, path: string, depth: number): Json {
   if (value === null || typeof value === 'string' || typeof value === 'boolean') return value;
   if (depth > MAX_JSON_DEPTH) refuse(path, `values are nested more than ${MAX_JSON_DEPTH} deep`);
   if (Array.isArray(value)) return value.map((item, i) => toJson(item, childPath(path, i), depth + 1));
-  if (typeof value === 'object' && Object.getPrototypeOf(value) === Object.prototype) {
-    return Object.fromEntries(
-      Object.entries(value).map(([key, item]) => [key, toJson(item, childPath(path, key), depth + 1)]),
-    );
-  }
-  if (isLosslessNumber(value) && Object.hasOwn(value, 'value')) return readNumber(value.value, path);
-  return refuse(childPath(path, '__proto__'), 'this key is not allowed');
+  if (value instanceof LosslessNumber) return readNumber(value.value, path);
+  const fields = Object.entries(value ?? {});
+  if (fields.some(([key]) => key === '__proto__'))
+    refuse(childPath(path, '__proto__'), 'this key is not allowed');
+  return Object.fromEntries(
+    fields.map(([key, item]) => [key, toJson(item, childPath(path, key), depth + 1)]),
+  );
 }
 
 function lineAndColumn(text: string, position: number): string {

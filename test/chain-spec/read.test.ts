@@ -1,0 +1,147 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { DEV_ACCOUNTS } from '../../chain-spec/dev-accounts.ts';
+import { resolveDevUris } from '../../chain-spec/dev-uris.ts';
+import { parseJson } from '../../chain-spec/json.ts';
+import { applyOverrides, parseOverride } from '../../chain-spec/overrides.ts';
+import { presetNamed } from '../../chain-spec/presets.ts';
+import { parseChainSpec } from '../../chain-spec/read.ts';
+import { ChainSpecError } from '../../chain-spec/types.ts';
+import { formatChainSpec } from '../../chain-spec/write.ts';
+import { decodeTextFile } from '../../primitives/text-file.ts';
+import { devPair } from '../support/polkadot-js.ts';
+
+const spec = (fields) =>
+  JSON.stringify({
+    name: 'Test',
+    id: 'test',
+    bootNodes: [],
+    genesis: { runtimeGenesis: { patch: {} } },
+    ...fields,
+  });
+const withBalance = (amount) =>
+  spec({}).replace('"patch":{}', `"patch":{"balances":{"balances":[["//Alice",${amount}]]}}`);
+const balanceIn = (text) => parseChainSpec(text).genesis.patch.balances.balances[0][1];
+
+describe('numbers', () => {
+  test.each([
+    ['1208925819614629174706177', 2n ** 80n + 1n],
+    ['9007199254740993', 2n ** 53n + 1n],
+    ['12', 12],
+    ['12.0', 12],
+    ['1e+21', 10n ** 21n],
+  ])('%s is read exactly', (text, value) => {
+    expect(balanceIn(withBalance(text))).toBe(value);
+  });
+
+  test.each(['1.2089258196146292e24', '1.20893E+24', '12e20', '0.5', '1e-3'])(
+    '%s is refused by its path',
+    (text) => {
+      expect(() => balanceIn(withBalance(text))).toThrow(
+        `genesis.runtimeGenesis.patch.balances.balances[0][1]: ${text} is a fraction or may have been rounded`,
+      );
+    },
+  );
+});
+
+test.each([
+  [{ colour: 1 }, 'colour: unknown key'],
+  [{ name: undefined }, 'name: expected string, but it is missing'],
+  [{ id: '../up' }, 'id: it names a folder'],
+  [{ id: '..' }, 'id: it names a folder'],
+  [{ id: 'a\nb' }, 'id: it names a folder'],
+  [{ chainType: 'Dev' }, 'chainType: expected "Development"'],
+  [{ bootNodes: ['/ip4/127.0.0.1/tcp/1'] }, 'bootNodes[0]: expected a multiaddr'],
+  [{ properties: [] }, 'properties: expected an object'],
+  [{ codeSubstitutes: { 1: '0x' } }, 'codeSubstitutes: code substitutes are not supported'],
+  [{ genesis: {} }, 'genesis: expected exactly one of'],
+  [{ genesis: { stateRootHash: '0x00' } }, 'genesis.stateRootHash: a state root is enough only'],
+  [{ genesis: { runtimeGenesis: { code: '0x1' } } }, 'genesis.runtimeGenesis.code: expected 0x'],
+  [{ genesis: { runtimeGenesis: { patch: {}, config: {} } } }, 'patch or config, not both'],
+  [{ genesis: { raw: { top: {} } } }, 'genesis.raw.top: there is no runtime'],
+  [{ genesis: { raw: { top: { '0x00': 1 } } } }, 'genesis.raw.top.0x00: the value is not'],
+  [{ genesis: { raw: { top: { '0xaa': '0x', '0xAA': '0x' } } } }, 'appears twice'],
+  [{ genesis: { raw: { top: {}, childrenDefault: { '0x00': {} } } } }, 'no child tries'],
+])('%j is refused', (fields, message) => {
+  expect(() => parseChainSpec(spec(fields))).toThrow(message);
+});
+
+test('broken JSON is refused with its place', () => {
+  expect(() => parseChainSpec('{\n  "name": "a",\n}')).toThrow(/not JSON: .* line 3, column 1/);
+  expect(() => parseChainSpec('{"id": "a", "id": "b"}')).toThrow(/Duplicate key 'id'/);
+  expect(() => parseChainSpec('['.repeat(200_000))).toThrow(/nested more than 64 deep/);
+  expect(() => parseJson('{"a": {"__proto__": {"b": 1}}}')).toThrow('a.__proto__: this key is not allowed');
+});
+
+test('a damaged spec is read or refused, and nothing else', () => {
+  const text = formatChainSpec(presetNamed('dev'));
+  const edit = fc.tuple(
+    fc.nat(text.length),
+    fc.nat(40),
+    fc.constantFrom('', '"', '{', ']', '-', 'e9', '\\', 'null'),
+  );
+  fc.assert(
+    fc.property(edit, ([at, cut, added]) => {
+      try {
+        return parseChainSpec(text.slice(0, at) + added + text.slice(at + cut)).id.length > 0;
+      } catch (error) {
+        return error instanceof ChainSpecError;
+      }
+    }),
+    { seed: 3, numRuns: 1000 },
+  );
+});
+
+test('a spec reads the same however it was saved', () => {
+  const preset = { ...presetNamed('dev'), name: 'Löam ✓' };
+  const text = formatChainSpec(preset);
+  const windows = text.replaceAll('\n', '\r\n');
+  const files = [
+    Buffer.from(text),
+    Buffer.from(`\ufeff${windows}`),
+    Buffer.from(windows, 'utf16le'),
+    Buffer.from(`\ufeff${windows}`, 'utf16le'),
+    Buffer.from(text, 'utf16le').swap16(),
+    Buffer.from(`\ufeff${text}`, 'utf16le').swap16(),
+  ];
+  for (const file of files) expect(parseChainSpec(decodeTextFile(file))).toEqual(preset);
+  expect(() => decodeTextFile(Buffer.from(text, 'latin1'))).toThrow(/save it as UTF-8/);
+});
+
+describe('--set', () => {
+  const set = (patch, ...texts) => applyOverrides(patch, texts.map(parseOverride));
+
+  test('replaces values, makes objects and extends lists, on a copy', () => {
+    const patch = { a: { b: 1, list: [[1, 2]] } };
+    expect(
+      set(patch, 'a.b=null', 'c.d={"e":18446744073709551616}', 'a.list[0].1=true', 'a.list[1]=//Bob'),
+    ).toEqual({
+      a: { b: null, list: [[1, true], '//Bob'] },
+      c: { d: { e: 2n ** 64n } },
+    });
+    expect(patch).toEqual({ a: { b: 1, list: [[1, 2]] } });
+  });
+
+  test.each([
+    ['a.b', 'expected path=json'],
+    ['a.__proto__.x=1', 'expected path=json'],
+    ['a.b={', 'a.b: not JSON'],
+    ['a.b=1.5e30', 'a.b: 1.5e30 is a fraction or may have been rounded'],
+    ['a.b.c=1', 'a.b: it is a number'],
+    ['a.list[3]=1', 'a.list: a list of 0 has no item 3'],
+  ])('refuses %s', (text, message) => {
+    expect(() => set({ a: { b: 1, list: [] } }, text)).toThrow(message);
+  });
+});
+
+test('dev URIs and the written-out dev accounts are those of polkadot-js', () => {
+  for (const [name, keys] of Object.entries(DEV_ACCOUNTS)) {
+    const uris = { account: `//${name}`, stash: `//${name}//stash`, grandpa: `//${name}` };
+    expect(keys).toEqual({
+      account: devPair(uris.account).address,
+      stash: devPair(uris.stash).address,
+      grandpa: devPair(uris.grandpa, 'ed25519').address,
+    });
+    expect(resolveDevUris({ ...uris, description: '//text' })).toEqual({ ...keys, description: '//text' });
+  }
+});
