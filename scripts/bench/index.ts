@@ -1,0 +1,26 @@
+// `npm run bench -- [name...]`: runs the named benchmarks, or all of them, one at a time.
+import os from 'node:os';
+import { Argument, program } from 'commander';
+import { formatRows, type Row } from './report.ts';
+
+export interface BenchOptions {
+  /** The path of a raw chain spec with a Wasm runtime. */
+  readonly chopsticks?: string;
+}
+
+type Benchmark = () => Promise<{ default(options: BenchOptions): Promise<Row[]> }>;
+
+const BENCHMARKS: Record<string, Benchmark> = {};
+
+program
+  .name('npm run bench --')
+  .addArgument(new Argument('[name...]', 'the benchmarks to run').choices(Object.keys(BENCHMARKS)))
+  .option('--chopsticks <raw chain spec>', 'also measure Chopsticks, on a chain with a Wasm runtime')
+  .parse();
+
+console.log(`Node ${process.versions.node} on ${os.availableParallelism()} cores of ${os.cpus()[0]?.model}`);
+for (const [name, load] of Object.entries(BENCHMARKS)) {
+  if (program.args.length > 0 && !program.args.includes(name)) continue;
+  console.log(`\n## ${name}\n`);
+  console.log(formatRows(await (await load()).default(program.opts<BenchOptions>())));
+}
