@@ -1,0 +1,47 @@
+/**
+ * A cache in two generations. When the young one reaches half the capacity the old one is dropped whole,
+ * and a hit in the old one moves to the young. That is near to least-recently-used at the cost of one
+ * `Map` operation.
+ */
+export class BoundedCache<K, V> {
+  readonly #generationCapacity: number;
+  readonly #weigh: (value: V, key: K) => number;
+  #young = new Map<K, V>();
+  #old = new Map<K, V>();
+  #youngWeight = 0;
+
+  constructor(capacity: number, weigh: (value: V, key: K) => number = () => 1) {
+    this.#generationCapacity = capacity / 2;
+    this.#weigh = weigh;
+  }
+
+  get(key: K): V | undefined {
+    const young = this.#young.get(key);
+    if (young !== undefined) return young;
+    const old = this.#old.get(key);
+    if (old !== undefined) this.set(key, old);
+    return old;
+  }
+
+  set(key: K, value: V): void {
+    if (this.#youngWeight >= this.#generationCapacity) {
+      this.#old = this.#young;
+      this.#young = new Map();
+      this.#youngWeight = 0;
+    }
+    this.#young.set(key, value);
+    // A replaced entry is not subtracted: that only ends the generation sooner.
+    this.#youngWeight += this.#weigh(value, key);
+  }
+
+  delete(key: K): void {
+    this.#young.delete(key);
+    this.#old.delete(key);
+  }
+
+  clear(): void {
+    this.#young = new Map();
+    this.#old = new Map();
+    this.#youngWeight = 0;
+  }
+}
