@@ -1,0 +1,1 @@
+export { LocalNetwork, startNetwork } from '../../scripts/local-network.ts';
