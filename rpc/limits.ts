@@ -12,14 +12,8 @@ export interface RpcLimits {
   maxBatchLength: number;
 }
 
-export const DEFAULT_LIMITS: RpcLimits = {
-  maxConnections: 100,
-  maxSubscriptionsPerConnection: 1024,
-  maxRequestBytes: 15 * MIB,
-  maxResponseBytes: 15 * MIB,
-  maxBatchLength: Number.POSITIVE_INFINITY,
-};
-
+/** No flag raises a request or a reply past this: V8's strings end at 512 MiB, and `ws` counts in 31 bits. */
+export const MAX_MESSAGE_BYTES = 256 * MIB;
 /** Sockets beyond `maxConnections` that may idle between HTTP requests or wait for their refusal. */
 export const SPARE_SOCKETS = 512;
 /** With this many calls unanswered, a connection is not read until one ends. */
@@ -29,7 +23,7 @@ export const SEND_HIGH_WATER_BYTES = 256 * KIB;
 /** With this much unsent, on top of one largest response, a connection is closed. */
 export const MAX_SEND_BACKLOG_BYTES = 16 * MIB;
 /** How long `catchUp` waits for a client before it counts as not reading. */
-export const STALLED_AFTER_MS = 5000;
+export const STALLED_AFTER_MS = 250;
 export const PING_INTERVAL_MS = 30_000;
 /** Work for one caller gives way to the rest of the node this often. */
 export const TIME_SLICE_MS = 8;
@@ -38,6 +32,12 @@ export const MAX_KEYS_PER_PAGE = 1000;
 /** For a call or subscription that lists its keys, block numbers or transactions. */
 export const MAX_ITEMS_PER_CALL = 65_536;
 export const MAX_PROOF_KEYS = 4096;
+export const MAX_WATCHED_KEYS_PER_CONNECTION = 262_144;
+export const MAX_WATCHED_KEY_BYTES = 1024;
+/** Reads that outlast a time slice and run at once; the others wait. */
+export const MAX_LONG_READS = 4;
+/** Past this many new blocks in one re-org, storage subscribers hear only of the last. */
+export const MAX_REPLAYED_BLOCKS = 256;
 
 export const MAX_FOLLOWS_PER_CONNECTION = 4;
 export const MAX_OPERATIONS_PER_FOLLOW = 16;
@@ -48,6 +48,8 @@ export const MAX_PINS = 512;
 /** A dev chain makes thousands of blocks a second, faster than clients unpin them. */
 export const MAX_PINS_ON_DEV_CHAIN = 65_536;
 export const MAX_BROADCASTS_PER_CONNECTION = 1024;
-export const MAX_BROADCASTS = 8192;
+/** Broadcasts that wait to be offered to the pool again, over all connections. */
+export const MAX_RETRIED_BROADCASTS = 256;
+export const MAX_RETRIED_BROADCAST_BYTES = 16 * MIB;
 /** How many best blocks a broadcast transaction that the pool refuses is offered again for. */
 export const BROADCAST_RETRY_BLOCKS = 64;

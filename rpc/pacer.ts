@@ -1,7 +1,17 @@
-import { setImmediate } from 'node:timers/promises';
-import { TIME_SLICE_MS } from './limits.ts';
+// Long work is cut into slices, so that blocks are made and other clients served in between.
+import type { Backend } from './backend.ts';
+import { responseTooBig } from './errors.ts';
+import { MAX_LONG_READS, TIME_SLICE_MS } from './limits.ts';
+import type { Caller } from './method.ts';
 
-/** Cuts long work into slices, so that blocks are made and other clients served in between. */
+/** One resting job wakes in each turn of the event loop, however many there are. */
+const resting: (() => void)[] = [];
+
+function wakeNext(): void {
+  resting.shift()?.();
+  if (resting.length > 0) setImmediate(wakeNext);
+}
+
 export class Pacer {
   #deadline = performance.now() + TIME_SLICE_MS;
 
@@ -10,7 +20,72 @@ export class Pacer {
   }
 
   async rest(): Promise<void> {
-    await setImmediate();
+    await new Promise<void>((wake) => {
+      if (resting.push(wake) === 1) setImmediate(wakeNext);
+    });
     this.#deadline = performance.now() + TIME_SLICE_MS;
   }
+}
+
+let longReads = 0;
+const waitingReads: (() => void)[] = [];
+
+async function asLongRead(work: () => Promise<void>): Promise<void> {
+  if (longReads < MAX_LONG_READS) longReads++;
+  else await new Promise<void>((start) => waitingReads.push(start));
+  try {
+    await work();
+  } finally {
+    const next = waitingReads.shift();
+    if (next) next();
+    else longReads--;
+  }
+}
+
+/** Close to the length of its JSON, for the hex strings that results are made of. */
+export function weigh(value: unknown): number {
+  if (typeof value === 'string') return value.length + 3;
+  if (typeof value !== 'object' || value === null) return 4;
+  let size = 2;
+  for (const part of Object.values(value)) size += weigh(part);
+  return size;
+}
+
+/**
+ * Collects what `items` yields, but for undefined, which only marks a step. The result is a promise if that
+ * takes longer than a slice; `block` then stays pinned. It stops as soon as the reply would be too big.
+ */
+export function gather<T>(
+  { chain, limits }: Backend,
+  caller: Caller,
+  block: Uint8Array,
+  items: Iterator<T | undefined>,
+): T[] | Promise<T[]> {
+  const gathered: T[] = [];
+  const pacer = new Pacer();
+  let size = 0;
+  const runSlice = (): 'done' | 'due' => {
+    do {
+      const step = items.next();
+      if (step.done) return 'done';
+      if (step.value === undefined) continue;
+      size += weigh(step.value);
+      if (size > limits.maxResponseBytes) throw responseTooBig(limits.maxResponseBytes);
+      gathered.push(step.value);
+    } while (!pacer.due);
+    return 'due';
+  };
+  if (runSlice() === 'done') return gathered;
+  const release = chain.pin(block);
+  return asLongRead(async () => {
+    do await pacer.rest();
+    while (!caller.closed && runSlice() === 'due');
+  })
+    .then(() => gathered)
+    .finally(release);
+}
+
+/** `next(value)`, with no await unless the value is a promise. */
+export function andThen<T, U>(value: T | Promise<T>, next: (value: T) => U): U | Promise<U> {
+  return value instanceof Promise ? value.then(next) : next(value);
 }

@@ -1,13 +1,19 @@
 // Checks that turn JSON arguments into typed values. Each failure names the argument by its path.
 // They run on every request and load with the node, which is why they are not a schema library's.
+import { Ss58Error, ss58Decode } from '../primitives/crypto/ss58.ts';
+import { blake2_512 } from '../primitives/hash.ts';
 import { invalidParam } from './errors.ts';
 
 /** Any function of this shape is a check: throw `invalidParam(name, ...)` to refuse the value. */
-export type Param<T> = (value: unknown, name: string) => T;
+export type Param<T> = ((value: unknown, name: string) => T) & {
+  /** Never set. TypeScript cannot infer `params: { at: optional(hash) }` from a bare function type. */
+  readonly gives?: T;
+};
 export type Shape = Record<string, Param<unknown>>;
 export type Values<S extends Shape> = { [K in keyof S]: ReturnType<S[K]> };
 
 const MAX_QUOTED_LENGTH = 80;
+const MAX_ENTRY_POINT_LENGTH = 256;
 const MAX_U32 = 0xffff_ffff;
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
@@ -72,6 +78,23 @@ export const hash: Param<Uint8Array> = (value, name) => {
   const decoded = parseHex(value);
   return decoded?.length === 32 ? decoded : refuse(name, 'a 32-byte hash in hex', value);
 };
+
+/** An SS58 address of any network, or the account's 32 bytes in hex. */
+export const account: Param<Uint8Array> = (value, name) => {
+  const text = typeof value === 'string' ? value : '';
+  let key: Uint8Array | undefined;
+  try {
+    key = text.startsWith('0x') ? parseHex(text) : ss58Decode(text, blake2_512).publicKey;
+  } catch (error) {
+    if (!(error instanceof Ss58Error)) throw error;
+  }
+  return key?.length === 32 ? key : refuse(name, 'an SS58 address or 32 bytes in hex', value);
+};
+
+export const entryPoint: Param<string> = (value, name) =>
+  typeof value === 'string' && value.length <= MAX_ENTRY_POINT_LENGTH
+    ? value
+    : refuse(name, 'the name of a runtime function, such as Core_version', value);
 
 export function oneOf<const T extends string>(...choices: T[]): Param<T> {
   return (value, name) =>

@@ -2,6 +2,7 @@
 // read; and when notifications pile up past a bound, it is closed, so that it knows it has missed some.
 import type { Duplex } from 'node:stream';
 import type { RawData, WebSocket } from 'ws';
+import type { Barrier } from '../backend.ts';
 import { requestTooBig } from '../errors.ts';
 import {
   MAX_CALLS_IN_FLIGHT,
@@ -23,6 +24,7 @@ export interface ConnectionOptions {
   dispatcher: Dispatcher;
   limits: RpcLimits;
   log: RpcLog;
+  barrier: Barrier;
   onClose(connection: Connection): void;
 }
 
@@ -36,7 +38,12 @@ export class Connection implements Outlet {
   #inbox: Buffer[] = [];
   #callsInFlight = 0;
   #bytesInFlight = 0;
-  #corked = false;
+  /** What this turn of the event loop has sent. It leaves in one system call. */
+  #outbox: string[] = [];
+  /** Bytes sent but not yet handed to the socket. */
+  #heldBytes = 0;
+  /** The last write that waits at the barrier. Later ones queue behind it. */
+  #heldWrite: Promise<void> | undefined;
   /** When the current turn of the event loop must stop serving this client; zero between turns. */
   #sliceEnd = 0;
   #drain: { promise: Promise<void>; resolve(): void } | undefined;
@@ -50,24 +57,13 @@ export class Connection implements Outlet {
     webSocket.on('message', (data) => this.#receive(data));
     webSocket.on('error', (error) => options.log.debug(`A WebSocket failed: ${error.message}`));
     webSocket.on('close', () => this.#release());
-    // `ws` answers each ping by itself, which also fills the buffer of a client that never reads.
-    webSocket.on('ping', () => this.#dropIfFarBehind());
-    socket.on('drain', () => {
-      this.#stalled = false;
-      this.#wakeWriters();
-      this.#pump();
-    });
+    socket.on('drain', () => this.#resume());
   }
 
   send(text: string): void {
     if (this.closed || this.#dropIfFarBehind()) return;
-    if (!this.#corked) {
-      // Everything sent in one turn leaves in one system call.
-      this.#corked = true;
-      this.#socket.cork();
-      process.nextTick(this.#uncork);
-    }
-    this.#webSocket.send(text);
+    this.#heldBytes += text.length;
+    if (this.#outbox.push(text) === 1) process.nextTick(this.#flush);
   }
 
   drained(): Promise<void> {
@@ -108,14 +104,48 @@ export class Connection implements Outlet {
     setTimeout(() => this.#webSocket.terminate(), CLOSE_GRACE_MS).unref();
   }
 
-  get #behind(): boolean {
-    return this.#socket.writableLength > SEND_HIGH_WATER_BYTES;
+  get #backlog(): number {
+    return this.#heldBytes + this.#socket.writableLength;
   }
 
-  readonly #uncork = () => {
-    this.#corked = false;
-    this.#socket.uncork();
+  get #behind(): boolean {
+    return this.#backlog > SEND_HIGH_WATER_BYTES;
+  }
+
+  readonly #flush = () => {
+    const texts = this.#outbox;
+    this.#outbox = [];
+    const barrier = this.#options.barrier();
+    if (!barrier && !this.#heldWrite) {
+      this.#write(texts);
+      return;
+    }
+    const held = Promise.all([barrier, this.#heldWrite]).then(
+      () => {
+        if (this.#heldWrite === held) this.#heldWrite = undefined;
+        this.#write(texts);
+      },
+      () => this.close(),
+    );
+    this.#heldWrite = held;
   };
+
+  #write(texts: readonly string[]): void {
+    this.#socket.cork();
+    for (const text of texts) {
+      this.#heldBytes -= text.length;
+      this.#webSocket.send(text);
+    }
+    this.#socket.uncork();
+    this.#resume();
+  }
+
+  #resume(): void {
+    if (this.#behind) return;
+    this.#stalled = false;
+    this.#wakeWriters();
+    this.#pump();
+  }
 
   readonly #endSlice = () => {
     this.#sliceEnd = 0;
@@ -124,7 +154,7 @@ export class Connection implements Outlet {
 
   #dropIfFarBehind(): boolean {
     const limit = MAX_SEND_BACKLOG_BYTES + this.#options.limits.maxResponseBytes;
-    if (this.closed || this.#socket.writableLength <= limit) return false;
+    if (this.closed || this.#backlog <= limit) return false;
     this.#options.log.warn(`Closed an RPC connection that left more than ${limit} bytes unread`);
     this.#release();
     this.#webSocket.terminate();

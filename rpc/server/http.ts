@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Barrier } from '../backend.ts';
 import { requestTooBig } from '../errors.ts';
 import { type Dispatcher, Exchange, errorReply } from './dispatcher.ts';
 
@@ -11,6 +12,7 @@ export interface Health {
 export interface HttpOptions {
   dispatcher: Dispatcher;
   maxRequestBytes: number;
+  barrier: Barrier;
   health(): Health;
 }
 
@@ -81,12 +83,19 @@ function readBody(
   });
 }
 
-async function answer(text: string, response: ServerResponse, { dispatcher }: HttpOptions): Promise<void> {
+async function answer(text: string, response: ServerResponse, options: HttpOptions): Promise<void> {
   const caller = { closed: false };
   response.once('close', () => {
     caller.closed = true;
   });
   const exchange = new Exchange(caller);
-  respond(response, 200, JSON_TYPE, (await dispatcher.handle(text, exchange)) ?? '');
+  const reply = await options.dispatcher.handle(text, exchange);
+  try {
+    await options.barrier();
+  } catch {
+    respondWithText(response, 503, "The node's database has failed");
+    return;
+  }
+  respond(response, 200, JSON_TYPE, reply ?? '');
   exchange.replied();
 }

@@ -9,6 +9,7 @@ import {
 } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { WebSocketServer } from 'ws';
+import type { Barrier } from '../backend.ts';
 import { messageOf } from '../errors.ts';
 import { PING_INTERVAL_MS, type RpcLimits, SPARE_SOCKETS } from '../limits.ts';
 import type { MethodGroup } from '../method.ts';
@@ -19,8 +20,10 @@ import { type Health, respondWithText, serveHttp } from './http.ts';
 import { routesOf } from './routes.ts';
 
 export interface ServerOptions {
-  /** Zero, or a port in use, gives a free one. */
+  /** Zero gives a free one. */
   port: number;
+  /** Take a free port if that one is in use, rather than fail. */
+  fallBack: boolean;
   /** Listen on every interface rather than on loopback. */
   external: boolean;
   allowUnsafe: boolean;
@@ -28,6 +31,7 @@ export interface ServerOptions {
   hosts: AllowList;
   limits: RpcLimits;
   groups: readonly MethodGroup[];
+  barrier: Barrier;
   health(): Health;
   log: RpcLog;
 }
@@ -38,7 +42,7 @@ export interface RpcServer {
   connectionCount(): number;
   /**
    * For whoever makes blocks as fast as it can: a promise while a client is behind with its notifications.
-   * A client that has stopped reading holds it up once, for a few seconds.
+   * A client that has stopped reading holds it up once, for a moment.
    */
   catchUp(): Promise<void> | undefined;
   close(): Promise<void>;
@@ -67,18 +71,20 @@ async function listen(server: Server, port: number, host: string): Promise<numbe
   return typeof address === 'object' && address ? address.port : port;
 }
 
-async function listenOrFallBack(server: Server, port: number, host: string, log: RpcLog): Promise<number> {
+async function listenOrFallBack(server: Server, host: string, options: ServerOptions): Promise<number> {
+  const { port, fallBack, log } = options;
   try {
     return await listen(server, port, host);
   } catch (error) {
     if (!(error instanceof Error && 'code' in error && error.code === 'EADDRINUSE')) throw error;
+    if (!fallBack) throw new Error(`RPC port ${port} is in use; choose another with --rpc-port`);
     log.warn(`RPC port ${port} is in use; taking a free one`);
     return listen(server, 0, host);
   }
 }
 
 export async function startServer(options: ServerOptions): Promise<RpcServer> {
-  const { limits, log, allowUnsafe, external, health } = options;
+  const { limits, log, allowUnsafe, external, health, barrier } = options;
   const dispatcher = new Dispatcher({ routes: routesOf(options.groups), limits, allowUnsafe, log });
   const forbidden = accessRules(options.origins, options.hosts);
   const connections = new Set<Connection>();
@@ -106,7 +112,7 @@ export async function startServer(options: ServerOptions): Promise<RpcServer> {
     }
     httpRequests++;
     response.once('close', () => httpRequests--);
-    serveHttp(request, response, { dispatcher, maxRequestBytes: limits.maxRequestBytes, health });
+    serveHttp(request, response, { dispatcher, maxRequestBytes: limits.maxRequestBytes, health, barrier });
   }
 
   // A message somewhat over the limit is read and answered with an error; one far over closes the socket.
@@ -121,7 +127,7 @@ export async function startServer(options: ServerOptions): Promise<RpcServer> {
       return;
     }
     webSockets.handleUpgrade(request, socket, head, (webSocket) => {
-      connections.add(new Connection(webSocket, socket, { dispatcher, limits, log, onClose }));
+      connections.add(new Connection(webSocket, socket, { dispatcher, limits, log, barrier, onClose }));
     });
   }
 
@@ -132,7 +138,7 @@ export async function startServer(options: ServerOptions): Promise<RpcServer> {
   }
 
   const [ipv4, ipv6] = [newListener(), newListener()];
-  const port = await listenOrFallBack(ipv4, options.port, external ? '0.0.0.0' : '127.0.0.1', log);
+  const port = await listenOrFallBack(ipv4, external ? '0.0.0.0' : '127.0.0.1', options);
   // `localhost` may resolve to either family, but a machine need not have IPv6.
   await listen(ipv6, port, external ? '::' : '::1').catch(() => undefined);
   const pings = setInterval(() => {

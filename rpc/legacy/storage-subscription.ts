@@ -1,0 +1,122 @@
+// `state_subscribeStorage` follows the best chain: whatever happens to it, the last value that a subscriber
+// heard for a key is the best block's.
+import { bytesEqual, bytesKey, keyBytes } from '../../primitives/bytes.ts';
+import { toHex } from '../../primitives/hex.ts';
+import type { Backend, BlockInfo, ChainBackend, ChainListener, Changes } from '../backend.ts';
+import { invalidParam } from '../errors.ts';
+import { hexOrNull } from '../json.ts';
+import {
+  MAX_ITEMS_PER_CALL,
+  MAX_REPLAYED_BLOCKS,
+  MAX_WATCHED_KEY_BYTES,
+  MAX_WATCHED_KEYS_PER_CONNECTION,
+} from '../limits.ts';
+import { type Caller, type MethodGroup, subscription } from '../method.ts';
+import { gather } from '../pacer.ts';
+import * as p from '../params.ts';
+import { readingState, requireUnsafe } from './client-error.ts';
+import { valuesOf } from './state.ts';
+
+/** Undefined watches every key. */
+type Watched = ReadonlySet<string> | undefined;
+type Pair = [key: string, value: string | null];
+
+const watchedKey: p.Param<Uint8Array> = (value, name) => {
+  const key = p.bytes(value, name);
+  if (key.length <= MAX_WATCHED_KEY_BYTES) return key;
+  throw invalidParam(name, `is longer than the limit of ${MAX_WATCHED_KEY_BYTES} bytes for a watched key`);
+};
+
+function written(changes: Changes, watched: Watched): Pair[] {
+  const candidates = watched && watched.size < changes.size ? watched : changes.keys();
+  const pairs: Pair[] = [];
+  for (const key of candidates) {
+    if (!changes.has(key) || watched?.has(key) === false) continue;
+    pairs.push([toHex(keyBytes(key)), hexOrNull(changes.get(key))]);
+  }
+  return pairs;
+}
+
+function differing(chain: ChainBackend, from: BlockInfo, to: BlockInfo, watched: Watched): Pair[] {
+  if (!watched) return Array.from(chain.diff(from.hash, to.hash), (d) => [toHex(d.key), hexOrNull(d.after)]);
+  const [before, after] = [chain.state(from.hash), chain.state(to.hash)];
+  return Array.from(watched, keyBytes).flatMap((key): Pair[] => {
+    const value = hexOrNull(after.get(key));
+    return value === hexOrNull(before.get(key)) ? [] : [[toHex(key), value]];
+  });
+}
+
+function follower(chain: ChainBackend, watched: Watched, send: (update: object) => void): ChainListener {
+  let imported: { block: BlockInfo; changes: Changes } | undefined;
+  const report = (block: BlockInfo, changes: Pair[]) => {
+    if (changes.length > 0) send({ block: toHex(block.hash), changes });
+  };
+  return {
+    imported(event) {
+      imported = event;
+    },
+    best({ block, ancestor, retracted, enacted }) {
+      let previous = retracted[0] ?? ancestor;
+      const replayable = enacted.length > 0 && enacted.length <= MAX_REPLAYED_BLOCKS;
+      for (const next of replayable ? enacted.filter(({ hash }) => chain.hasState(hash)) : [block]) {
+        const extendsPrevious = bytesEqual(next.header.parentHash, previous.hash);
+        const changes =
+          extendsPrevious && imported && bytesEqual(imported.block.hash, next.hash) && imported.changes;
+        report(next, changes ? written(changes, watched) : differing(chain, previous, next, watched));
+        previous = next;
+      }
+    },
+  };
+}
+
+export function storageSubscription(backend: Backend): MethodGroup {
+  const { chain } = backend;
+  const watchedCounts = new WeakMap<Caller, number>();
+
+  function count(caller: Caller, change: number): void {
+    const total = (watchedCounts.get(caller) ?? 0) + change;
+    if (total > MAX_WATCHED_KEYS_PER_CONNECTION) {
+      throw invalidParam(
+        'keys',
+        `pass the limit of ${MAX_WATCHED_KEYS_PER_CONNECTION} watched keys a connection`,
+      );
+    }
+    watchedCounts.set(caller, total);
+  }
+
+  return {
+    state_subscribeStorage: subscription({
+      unsubscribe: ['state_unsubscribeStorage'],
+      notification: 'state_storage',
+      params: { keys: p.optional(p.array(watchedKey, MAX_ITEMS_PER_CALL)) },
+      async start({ keys }, sink) {
+        if (!keys) {
+          requireUnsafe(backend.allowUnsafe);
+          return backend.watch(follower(chain, undefined, (update) => sink.send(update)));
+        }
+        count(sink.caller, keys.length);
+        // Reading many keys takes several turns; the blocks that arrive meanwhile are reported after it.
+        let early: object[] | undefined = [];
+        const send = (update: object) => (early ? early.push(update) : sink.send(update));
+        const unwatch = backend.watch(follower(chain, new Set(keys.map(bytesKey)), send));
+        const cleanup = () => {
+          unwatch();
+          count(sink.caller, -keys.length);
+        };
+        try {
+          const { hash } = chain.best;
+          const changes = await readingState(() =>
+            gather(backend, sink, hash, valuesOf(chain.state(hash), keys)),
+          );
+          if (changes.length > 0) sink.send({ block: toHex(hash), changes });
+        } catch (error) {
+          cleanup();
+          throw error;
+        }
+        for (const update of early) sink.send(update);
+        early = undefined;
+        return cleanup;
+      },
+    }),
+  };
+}

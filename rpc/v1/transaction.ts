@@ -1,0 +1,112 @@
+// transaction_v1. A broadcast tells its client nothing: the client looks for the transaction in blocks.
+// One that the pool refuses or drops may yet become valid, so it is offered again at each new best block.
+import { randomUUID } from 'node:crypto';
+import type { Backend, Refusal } from '../backend.ts';
+import { invalidParam } from '../errors.ts';
+import { memoized } from '../json.ts';
+import {
+  BROADCAST_RETRY_BLOCKS,
+  MAX_BROADCASTS_PER_CONNECTION,
+  MAX_RETRIED_BROADCAST_BYTES,
+  MAX_RETRIED_BROADCASTS,
+} from '../limits.ts';
+import { type Caller, type Cleanup, type MethodGroup, method } from '../method.ts';
+import * as p from '../params.ts';
+
+interface Broadcast {
+  retriesLeft: number;
+  stopped: boolean;
+  /** Whether the transaction is final or given up on. Its id is kept, for `stop`, while there is room. */
+  ended: boolean;
+  /** Set while it waits to be offered again. */
+  withdraw?: Cleanup;
+}
+
+function mayBecomeValid(refusal: Refusal): boolean {
+  if (refusal.type !== 'invalid') return refusal.type === 'full' || refusal.type === 'tooLowPriority';
+  const { type } = refusal.error.value;
+  return type === 'Payment' || type === 'Future';
+}
+
+export function transactionMethods(backend: Backend): MethodGroup {
+  const { pool } = backend;
+  const broadcastsOf = memoized((_: Caller) => new Map<string, Broadcast>());
+  let waiting = 0;
+  let waitingBytes = 0;
+
+  function retry(broadcast: Broadcast, transaction: Uint8Array): void {
+    const room =
+      waiting < MAX_RETRIED_BROADCASTS && waitingBytes + transaction.length <= MAX_RETRIED_BROADCAST_BYTES;
+    if (!room || broadcast.stopped || broadcast.retriesLeft-- === 0) {
+      end(broadcast);
+      return;
+    }
+    waiting++;
+    waitingBytes += transaction.length;
+    const leave = () => {
+      waiting--;
+      waitingBytes -= transaction.length;
+      broadcast.withdraw = undefined;
+      unwatch();
+    };
+    const unwatch = backend.watch({
+      best() {
+        leave();
+        // The chain is in the middle of a change, which the pool has to see first.
+        queueMicrotask(() => void offer(broadcast, transaction));
+      },
+    });
+    broadcast.withdraw = leave;
+  }
+
+  function end(broadcast: Broadcast): void {
+    broadcast.ended = true;
+    broadcast.withdraw = undefined;
+  }
+
+  async function offer(broadcast: Broadcast, transaction: Uint8Array): Promise<void> {
+    try {
+      const submission = await pool.submit(transaction, ({ type }) => {
+        if (type === 'dropped') retry(broadcast, transaction);
+        else if (['finalized', 'finalityTimeout', 'usurped', 'invalid'].includes(type)) end(broadcast);
+      });
+      if (!('refusal' in submission)) return;
+      if (mayBecomeValid(submission.refusal)) retry(broadcast, transaction);
+      else end(broadcast);
+    } catch {
+      end(broadcast);
+    }
+  }
+
+  return {
+    transaction_v1_broadcast: method({
+      params: { transaction: p.bytes },
+      async run({ transaction }, { caller }) {
+        const broadcasts = broadcastsOf(caller);
+        for (const [id, { ended }] of broadcasts) {
+          if (broadcasts.size < MAX_BROADCASTS_PER_CONNECTION) break;
+          if (ended) broadcasts.delete(id);
+        }
+        if (broadcasts.size >= MAX_BROADCASTS_PER_CONNECTION) return null;
+        const id = randomUUID();
+        const broadcast = { retriesLeft: BROADCAST_RETRY_BLOCKS, stopped: false, ended: false };
+        broadcasts.set(id, broadcast);
+        // Waiting means that a block asked for next holds the transaction.
+        await offer(broadcast, transaction);
+        return id;
+      },
+    }),
+
+    // What has reached the pool stays there, as it would in the pools of the node's peers.
+    transaction_v1_stop: method({
+      params: { operationId: p.string },
+      run({ operationId }, { caller }) {
+        const broadcast = broadcastsOf(caller).get(operationId);
+        if (!broadcast) throw invalidParam('operationId', 'names no broadcast of this connection');
+        broadcastsOf(caller).delete(operationId);
+        broadcast.stopped = true;
+        broadcast.withdraw?.();
+      },
+    }),
+  };
+}
