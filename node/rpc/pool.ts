@@ -1,0 +1,47 @@
+import * as scale from '../../primitives/scale/index.ts';
+import type { PoolBackend, Refusal } from '../../rpc/backend.ts';
+import type { Chain } from '../chain/types.ts';
+import { PoolError, type TransactionPool } from '../pool/index.ts';
+
+function refusalOf({ refusal, message }: PoolError): Refusal {
+  switch (refusal.code) {
+    case 'BadFormat':
+      return { type: 'badFormat', reason: message };
+    case 'Invalid':
+      return { type: 'invalid', error: refusal.validity };
+    case 'NoTags':
+      return { type: 'noTags' };
+    case 'Banned':
+      return { type: 'banned' };
+    case 'AlreadyImported':
+      return { type: 'alreadyImported' };
+    case 'PriorityTooLow':
+      return { type: 'tooLowPriority', old: refusal.old, new: refusal.offered };
+    case 'Full':
+    case 'Stopped':
+      return { type: 'full', reason: message };
+  }
+}
+
+export function poolBackend(pool: TransactionPool, chain: Chain): PoolBackend {
+  // The chain and the pool are read in one step: a block between the two would lose its nonces.
+  function nextNonce(account: Uint8Array): number {
+    const output = chain.call(chain.best.hash, 'AccountNonceApi_account_nonce', account);
+    return pool.nextNonce(account, scale.u32.decode(output));
+  }
+
+  return {
+    submit: (extrinsic, onStatus) =>
+      pool.submit(extrinsic, 'rpc', onStatus).then(
+        (hash) => ({ hash, unwatch: () => onStatus && pool.unwatch(hash, onStatus) }),
+        (error: unknown) => {
+          if (error instanceof PoolError) return { refusal: refusalOf(error) };
+          throw error;
+        },
+      ),
+    ready: () => Array.from(pool.ready(), ({ bytes }) => bytes),
+    remove: (hashes) => pool.remove(hashes),
+    // What the client sent before it asked may still be waiting for validation.
+    nextNonce: (account) => pool.drained()?.then(() => nextNonce(account)) ?? nextNonce(account),
+  };
+}
