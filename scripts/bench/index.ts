@@ -10,7 +10,9 @@ export interface BenchOptions {
 
 type Benchmark = () => Promise<{ default(options: BenchOptions): Promise<Row[]> }>;
 
-const BENCHMARKS: Record<string, Benchmark> = {};
+const BENCHMARKS: Record<string, Benchmark> = {
+  'dev-chains': () => import('./dev-chains/index.ts'),
+};
 
 program
   .name('npm run bench --')
