@@ -31,6 +31,9 @@ function isBuilt() {
   return ['package.json', ...sources].every((file) => changedAt(file) < builtAt);
 }
 
-// No dependency needs its install script: each ships its binaries.
-if (!isInstalled()) execSync('npm ci --ignore-scripts --include=dev --loglevel=error', inRoot);
-if (!isBuilt()) execFileSync(process.execPath, ['--import', 'tsx', 'scripts/build/index.ts'], inRoot);
+// npm also runs this in an installed copy that a project depends on by path. That copy is built already.
+if (changedAt('scripts/build')) {
+  // No dependency needs its install script: each ships its binaries.
+  if (!isInstalled()) execSync('npm ci --ignore-scripts --include=dev --loglevel=error', inRoot);
+  if (!isBuilt()) execFileSync(process.execPath, ['--import', 'tsx', 'scripts/build/index.ts'], inRoot);
+}

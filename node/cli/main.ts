@@ -2,6 +2,12 @@ import { logger } from '../log.ts';
 import { printableLines } from '../log-line.ts';
 import { createProgram } from './program.ts';
 
+// A reader such as `head` may close the pipe before the output ends.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') process.stderr.write(`error: cannot write the output: ${error.message}\n`);
+  process.exit(1);
+});
+
 try {
   await createProgram().parseAsync();
 } catch (error) {

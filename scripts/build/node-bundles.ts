@@ -75,6 +75,7 @@ export async function bundleNode(root: string, outdir: string): Promise<void> {
       platform: 'neutral',
       chunkNames: 'kit-[hash]',
       packages: 'external',
+      sourcemap: true,
     }),
   ]);
   const command = path.join(outdir, 'loam.js');
