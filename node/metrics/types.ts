@@ -11,3 +11,11 @@ export interface Metric {
   readonly labels?: readonly string[];
   read(): number | readonly Sample[];
 }
+
+export function gauge(name: string, help: string, read: () => number): Metric {
+  return { name, help, type: 'gauge', read };
+}
+
+export function counter(name: string, help: string, read: () => number): Metric {
+  return { name, help, type: 'counter', read };
+}

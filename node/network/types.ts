@@ -34,6 +34,7 @@ export interface ConsensusNetwork {
    * is final. Answers go to `BlockImporter.importJustification`. Repeats are cheap.
    */
   fetchJustification(hash: Uint8Array, number: number): void;
+  peerCount(): number;
   /** Whether the node is many blocks behind its peers, and so should not author. */
   isMajorSyncing(): boolean;
 }

@@ -1,0 +1,35 @@
+// The bounds of the peer protocols, as docs/limits.md lists them.
+
+const MIB = 1024 * 1024;
+
+export const MAX_HANDSHAKE_BYTES = 1024;
+export const MAX_ANNOUNCE_BYTES = MIB;
+export const MAX_GRANDPA_BYTES = MIB;
+export const MAX_TRANSACTIONS_BYTES = 16 * MIB;
+export const MAX_REQUEST_BYTES = MIB;
+export const MAX_RESPONSE_BYTES = 16 * MIB;
+
+export const MAX_BLOCKS_PER_RESPONSE = 128;
+/** Where a responder stops adding blocks. */
+export const MAX_BYTES_PER_RESPONSE = 8 * MIB;
+// Tiny items cost far more in memory than on the wire, so their counts have bounds of their own.
+export const MAX_EXTRINSICS_PER_RESPONSE = 131_072;
+export const MAX_DIGEST_ITEMS = 4096;
+export const MAX_TRANSACTIONS_PER_MESSAGE = 8192;
+/** One peer's transactions that wait for validation. More are ignored. */
+export const MAX_PENDING_TRANSACTIONS = 8192;
+/** Requests that one connection may have open with us. */
+export const MAX_INBOUND_REQUESTS = 4;
+
+/** What a peer may leave unread on one substream, beyond one message of the largest size. */
+export const MAX_UNSENT_BYTES = 4 * MIB;
+/** What a peer may leave unread on a whole connection. */
+export const MAX_CONNECTION_UNSENT_BYTES = 32 * MIB;
+export const MAX_STREAM_WINDOW_BYTES = 4 * MIB;
+export const MAX_STREAMS_PER_CONNECTION = 64;
+/** Connections beyond the peer slots, for discovery and for nodes that are being turned away. */
+export const SPARE_CONNECTIONS = 64;
+
+export const DIAL_TIMEOUT_MS = 5_000;
+export const HANDSHAKE_TIMEOUT_MS = 20_000;
+export const REQUEST_TIMEOUT_MS = 20_000;

@@ -1,0 +1,45 @@
+// Peer scores, with Substrate's figures. A score is a saturating i32 that starts at 0 and moves 1/200 of
+// the way back each second. Below 71% of the minimum the peer is banned, until its score has recovered.
+import type { PeerId } from './types.ts';
+
+const MIN_SCORE = -(2 ** 31);
+const MAX_SCORE = 2 ** 31 - 1;
+const BANNED_BELOW = 0.71 * MIN_SCORE;
+const KEPT_EACH_SECOND = 199 / 200;
+const MAX_SCORED_PEERS = 4096;
+
+export const REPUTATION = {
+  fatal: MIN_SCORE,
+  badBlock: -(2 ** 29),
+  badResponse: -(2 ** 29),
+  badJustification: -(2 ** 16),
+  badMessage: -(2 ** 12),
+  badTransaction: -(2 ** 12),
+  noAnswer: -(2 ** 10),
+  repeatedSmallRequest: -(2 ** 10),
+  goodTransaction: 128,
+} as const;
+
+export class Reputations {
+  /** The peer reported longest ago comes first, and is the one forgotten. */
+  readonly #scores = new Map<PeerId, { score: number; at: number }>();
+
+  score(peer: PeerId, now: number): number {
+    const entry = this.#scores.get(peer);
+    return entry ? entry.score * KEPT_EACH_SECOND ** ((now - entry.at) / 1000) : 0;
+  }
+
+  add(peer: PeerId, change: number, now: number): void {
+    const score = Math.max(MIN_SCORE, Math.min(MAX_SCORE, this.score(peer, now) + change));
+    this.#scores.delete(peer);
+    this.#scores.set(peer, { score, at: now });
+    if (this.#scores.size > MAX_SCORED_PEERS) {
+      const [oldest = peer] = this.#scores.keys();
+      this.#scores.delete(oldest);
+    }
+  }
+
+  isBanned(peer: PeerId, now: number): boolean {
+    return this.score(peer, now) < BANNED_BELOW;
+  }
+}
