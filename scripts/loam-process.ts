@@ -18,6 +18,8 @@ export interface SpawnOptions {
   readonly input?: string | Uint8Array;
   /** Another copy of the command, such as an installed one. */
   readonly command?: string;
+  /** Another Node binary. */
+  readonly execPath?: string;
 }
 
 const running = new Set<ChildProcess>();
@@ -34,7 +36,7 @@ export class LoamProcess {
 
   constructor(args: readonly string[], options: SpawnOptions = {}) {
     const env = { ...process.env, ...options.env };
-    this.child = spawn(process.execPath, [options.command ?? LOAM_COMMAND, ...args], {
+    this.child = spawn(options.execPath ?? process.execPath, [options.command ?? LOAM_COMMAND, ...args], {
       cwd: options.cwd,
       env,
     });
