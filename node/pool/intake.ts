@@ -27,6 +27,7 @@ export class Intake {
   readonly #queue: Waiting[] = [];
   #lastBatch: Promise<void> = Promise.resolve();
   #scheduled = false;
+  readonly #onProgress: (() => void)[] = [];
   bytes = 0;
 
   constructor(validator: Validator) {
@@ -62,6 +63,11 @@ export class Intake {
         },
       };
     });
+  }
+
+  /** Resolves after the next verdict. */
+  progress(): Promise<void> | undefined {
+    return this.#keys.size === 0 ? undefined : new Promise((resolve) => this.#onProgress.push(resolve));
   }
 
   chainProvided(tags: readonly string[]): void {
@@ -108,6 +114,7 @@ export class Intake {
     this.#keys.delete(waiting.key);
     this.bytes -= waiting.bytes.length;
     waiting.settle(verdict);
+    if (this.#onProgress.length > 0) for (const resolve of this.#onProgress.splice(0)) resolve();
   }
 }
 

@@ -46,8 +46,7 @@ export class TransactionPool {
   #headMoved = false;
   #revalidation: NodeJS.Timeout | undefined;
   #stopped = false;
-  /** Cleared while a dev chain is wound back, so that the undone transactions stay undone. */
-  returnsRetracted = true;
+  #rewinding = false;
   /** Running totals, for metrics. */
   readonly counts = { submitted: 0, refused: 0, dropped: 0, invalidated: 0 };
 
@@ -96,6 +95,11 @@ export class TransactionPool {
   /** Resolves when all that was submitted before now is admitted or refused. */
   drained(): Promise<void> | undefined {
     return this.#intake.drained();
+  }
+
+  /** While submissions wait for validation, resolves when some more of them are admitted or refused. */
+  nextVerdicts(): Promise<void> | undefined {
+    return this.#intake.progress();
   }
 
   has(hash: Hash): boolean {
@@ -165,6 +169,16 @@ export class TransactionPool {
     for (const transaction of this.all()) this.revalidate(transaction);
   }
 
+  /** Runs a step that winds a dev chain back. The transactions that it undoes stay undone. */
+  rewinding(step: () => void): void {
+    this.#rewinding = true;
+    try {
+      step();
+    } finally {
+      this.#rewinding = false;
+    }
+  }
+
   /** Makes the pool hold just these transactions, as far as they are valid. */
   restore(transactions: readonly PoolTransaction[]): void {
     const kept = new Set(transactions.map(({ key }) => key));
@@ -194,7 +208,7 @@ export class TransactionPool {
       this.#intake.chainReorganized();
       const earlier = this.all();
       for (const [key, bytes] of returning) {
-        if (this.returnsRetracted) this.#readmit({ bytes, origin: 'block' }, key);
+        if (!this.#rewinding) this.#readmit({ bytes, origin: 'block' }, key);
         else this.#watchers.notify(key, { type: 'dropped', reason: 'The chain was reverted' });
       }
       // Those whose predecessors were in the retracted blocks must wait for them again.

@@ -1,0 +1,113 @@
+// Seals up to the first block of a later era or session.
+import { bytesKey } from '../../primitives/bytes.ts';
+import { CODE_KEY, splitCode } from '../../primitives/code.ts';
+import * as scale from '../../primitives/scale/index.ts';
+import type { Claim } from '../authoring/types.ts';
+import type { StateReader } from '../state/types.ts';
+import { session, staking } from '../well-known.ts';
+import { type ControlContext, repeat } from './control.ts';
+import { controlError } from './errors.ts';
+import type { Sealer } from './sealer.ts';
+
+export interface Distance {
+  readonly eras: number;
+  readonly sessions: number;
+  readonly sparse: boolean;
+}
+
+export interface Position {
+  /** Null in a runtime without staking. */
+  readonly era: number | null;
+  readonly session: number;
+}
+
+function positionOf(state: StateReader): Position {
+  return { era: staking.activeEra(state) ?? null, session: session.index(state) ?? 0 };
+}
+
+/**
+ * The next block of a sparse run: in a session, the slot of a validator that has no points in this era
+ * yet, or else the last usable one. An era's pot is measured up to its last block.
+ */
+function sparseClaim(sealer: Sealer, authors: ReadonlySet<string>): Claim {
+  const next = sealer.nextClaim();
+  const claims = sealer.claims();
+  const epoch = claims.epochOf(next.slot);
+  if (epoch.startSlot > claims.parentSlot) return next;
+  const end = epoch.startSlot + epoch.duration;
+  if (claims.usableKeys(epoch).some((key) => !authors.has(bytesKey(key)))) {
+    for (let slot = next.slot; slot < end; slot++) {
+      const claim = claims.at(slot);
+      if (claim && !authors.has(bytesKey(claim.key))) return claim;
+    }
+  }
+  for (let slot = end - 1n; slot > next.slot; slot--) {
+    const claim = claims.at(slot);
+    if (claim) return claim;
+  }
+  return next;
+}
+
+function sessionsPerEra(state: StateReader): number {
+  const { parameters = '{}' } = splitCode(state.get(CODE_KEY) ?? new Uint8Array());
+  return Number(JSON.parse(parameters).staking?.sessionsPerEra);
+}
+
+/** Whether the block that led from `before` to `after` opened a session and failed to elect in it. */
+function electionFailed(before: StateReader, after: StateReader): boolean {
+  const planned = staking.currentEra(after) ?? 0;
+  if (planned > (staking.activeEra(after) ?? 0)) return false;
+  const forcing = staking.forceEra(before) ?? 'NotForcing';
+  if (forcing !== 'NotForcing') return forcing !== 'ForceNone';
+  const start = staking.eraStartSession(after, scale.u32.encode(planned)) ?? 0;
+  return (session.index(after) ?? 0) + 1 - start >= sessionsPerEra(after);
+}
+
+export async function advance(
+  context: ControlContext,
+  { eras, sessions, sparse }: Distance,
+): Promise<Position> {
+  const { sealer } = context;
+  const { chain, pool } = sealer.node;
+  const head = () => chain.state(chain.best.hash);
+  const authors = new Set<string>();
+  let at = positionOf(head());
+
+  function step(): void {
+    const claim = sparse ? sparseClaim(sealer, authors) : sealer.nextClaim();
+    sealer.sealFromPool(claim);
+    const { era } = at;
+    at = positionOf(head());
+    // An era's first block earns its points in the era before.
+    if (at.era === era) authors.add(bytesKey(claim.key));
+    else authors.clear();
+  }
+
+  const progress = () => `Advancing: at #${chain.best.number}, session ${at.session}, era ${at.era}`;
+
+  if (eras > 0) {
+    if (at.era === null) throw controlError('No era can start: this chain has no active staking era');
+    const goal = at.era + eras;
+    const stuck = (cause: string) =>
+      controlError(`No era can start after era ${staking.currentEra(head())}: ${cause}`);
+    await repeat(context, {
+      progress,
+      done: () => (at.era ?? goal) >= goal,
+      step() {
+        const [before, sessionBefore] = [head(), at.session];
+        // A waiting transaction might lift the ban.
+        const banned = pool.usage.ready.count === 0 && staking.forceEra(before) === 'ForceNone';
+        if (banned && (staking.currentEra(before) ?? 0) < goal) throw stuck('Staking.ForceEra is ForceNone');
+        step();
+        if (at.session === sessionBefore || (at.era ?? goal) >= goal || !electionFailed(before, head()))
+          return;
+        throw stuck(
+          `the election in block #${chain.best.number} failed. It needs Staking.MinimumValidatorCount candidates, and a winner with session keys`,
+        );
+      },
+    });
+  }
+  const goal = at.session + sessions;
+  await repeat(context, { progress, step, done: () => at.session >= goal });
+  return at;
+}

@@ -1,0 +1,87 @@
+// The controls that change state. Each seals one block that holds its inherent and no transaction, so the
+// chain stays valid and replays from its blocks.
+import { DispatchResult } from '../../primitives/block/index.ts';
+import { bytesEqual, bytesKey } from '../../primitives/bytes.ts';
+import { encodeAddress } from '../../primitives/crypto/index.ts';
+import { DEV_INHERENT, DevControl, type DevOrigin, type StorageEdit } from '../../primitives/dev-controls.ts';
+import * as scale from '../../primitives/scale/index.ts';
+import { invalidParam, messageOf } from '../../rpc/errors.ts';
+import type { Proposal } from '../authoring/proposer.ts';
+import type { BlockInfo } from '../chain/types.ts';
+import { session, storedValue } from '../well-known.ts';
+import { controlError } from './errors.ts';
+import type { Sealer } from './sealer.ts';
+
+export interface StorageEdits {
+  readonly removePrefixes: Uint8Array[];
+  readonly items: StorageEdit[];
+}
+
+const lastDispatch = storedValue('DevControls', 'LastDispatch', DispatchResult);
+
+function propose(sealer: Sealer, control: DevControl, argument: string, without?: string): Proposal {
+  const claim = sealer.nextClaim({ without });
+  try {
+    return sealer.propose(claim, [DEV_INHERENT, DevControl.encode(control)]);
+  } catch (error) {
+    // If a block without the control fails too, that failure is the one to report.
+    sealer.propose(claim);
+    throw invalidParam(argument, `was refused by the runtime: ${messageOf(error)}`);
+  }
+}
+
+function sealEdit(sealer: Sealer, proposal: Proposal): BlockInfo {
+  const block = sealer.seal(proposal);
+  // The edit may have changed any nonce or balance.
+  sealer.node.pool.revalidateAll();
+  return block;
+}
+
+export function setStorage(sealer: Sealer, value: StorageEdits): BlockInfo {
+  return sealEdit(sealer, propose(sealer, { type: 'SetStorage', value }, 'values'));
+}
+
+/** Gives the name of the error, if the call failed. */
+export async function dispatch(
+  sealer: Sealer,
+  origin: DevOrigin,
+  call: Uint8Array,
+): Promise<string | undefined> {
+  const proposal = propose(sealer, { type: 'Dispatch', value: { origin, call } }, 'call');
+  const result = lastDispatch(proposal.state);
+  if (result === undefined) throw controlError('This runtime has no DevControls pallet');
+  sealEdit(sealer, proposal);
+  if (result.ok) return undefined;
+  const { RuntimeTypes } = await import('../client/runtime-types.ts');
+  const metadata = scale.bytes.decode(sealer.node.chain.metadata(sealer.node.chain.best.hash));
+  return new RuntimeTypes(metadata).errorName(result.error);
+}
+
+export function offend(sealer: Sealer, validator: Uint8Array, perbill: number): BlockInfo {
+  const { chain } = sealer.node;
+  if (!session.validators(chain.state(chain.best.hash))?.some((who) => bytesEqual(who, validator))) {
+    throw invalidParam(
+      'validator',
+      `must be the stash of an active validator, and ${encodeAddress(validator)} is not`,
+    );
+  }
+  return sealEdit(sealer, propose(sealer, { type: 'Offend', value: { validator, perbill } }, 'validator'));
+}
+
+export function setOffline(sealer: Sealer, validator: Uint8Array, offline: boolean): void {
+  const { chain } = sealer.node;
+  const state = chain.state(chain.best.hash);
+  const key = bytesKey(validator);
+  const known =
+    sealer.offline.has(key) ||
+    session.nextKeys(state, validator) ||
+    session.validators(state)?.some((who) => bytesEqual(who, validator));
+  if (!known) {
+    throw invalidParam(
+      'validator',
+      `must be a stash with session keys, and ${encodeAddress(validator)} has none`,
+    );
+  }
+  const others = [...sealer.offline].filter((other) => other !== key);
+  sealer.offline = new Set(offline ? [...others, key] : others);
+}

@@ -1,0 +1,103 @@
+// The controls that take a dev chain back: snapshots, a new head, and a re-org.
+import { bytesEqual } from '../../primitives/bytes.ts';
+import type { BlockInfo } from '../chain/types.ts';
+import type { PoolTransaction } from '../pool/index.ts';
+import { type ControlContext, repeat } from './control.ts';
+import { controlError } from './errors.ts';
+import type { Sealer } from './sealer.ts';
+
+/** Past this many, taking a snapshot forgets the one that was used longest ago. */
+export const MAX_SNAPSHOTS = 1024;
+
+interface Snapshot {
+  readonly best: BlockInfo;
+  readonly finalized: BlockInfo;
+  readonly transactions: readonly PoolTransaction[];
+  readonly time: number;
+  readonly offline: ReadonlySet<string>;
+  readonly pins: readonly (() => void)[];
+}
+
+export class Snapshots {
+  readonly #sealer: Sealer;
+  readonly #byId = new Map<number, Snapshot>();
+  #lastId = 0;
+
+  constructor(sealer: Sealer) {
+    this.#sealer = sealer;
+  }
+
+  take(): number {
+    const { node, clock, offline } = this.#sealer;
+    const { best, finalized } = node.chain;
+    const pins = [node.chain.pin(best.hash), node.chain.pin(finalized.hash)];
+    this.#byId.set(++this.#lastId, {
+      best,
+      finalized,
+      transactions: node.pool.all(),
+      time: clock.now(),
+      offline,
+      pins,
+    });
+    for (const [id, oldest] of this.#byId) {
+      if (this.#byId.size <= MAX_SNAPSHOTS) break;
+      this.#byId.delete(id);
+      for (const release of oldest.pins) release();
+    }
+    return this.#lastId;
+  }
+
+  revert(id: number): BlockInfo {
+    const snapshot = this.#byId.get(id);
+    if (snapshot === undefined) {
+      const why = id > 0 && id <= this.#lastId ? `: only the ${MAX_SNAPSHOTS} last used are kept` : '';
+      throw controlError(`There is no snapshot with id ${id}${why}`);
+    }
+    this.#byId.delete(id);
+    this.#byId.set(id, snapshot);
+    const { chain, pool } = this.#sealer.node;
+    const { best, finalized } = snapshot;
+    const isFinal = (block: BlockInfo) => bytesEqual(chain.finalized.hash, block.hash);
+    pool.rewinding(() => {
+      if (!isFinal(finalized) && finalized.number < best.number)
+        chain.setHead(finalized.hash, { pastFinality: true });
+      chain.revert(best.hash, { pastFinality: true });
+      if (!isFinal(finalized)) chain.finalize(finalized.hash, { sync: false });
+    });
+    pool.restore(snapshot.transactions);
+    this.#sealer.clock.set(snapshot.time);
+    this.#sealer.offline = snapshot.offline;
+    return best;
+  }
+}
+
+/** The transactions of the blocks left behind stay undone, as in Chopsticks. */
+export function setHead(sealer: Sealer, block: BlockInfo): void {
+  const { chain, pool } = sealer.node;
+  pool.rewinding(() => chain.setHead(block.hash, { pastFinality: true }));
+  sealer.rewindClock();
+  sealer.catchUpFinality();
+}
+
+/** Seals empty blocks from `depth` below the head until they are the longer chain. */
+export async function reorg(context: ControlContext, depth: number): Promise<void> {
+  const { sealer } = context;
+  const { chain } = sealer.node;
+  const { best, finalized } = chain;
+  const unfinalized = best.number - finalized.number;
+  const base = depth <= unfinalized ? chain.ancestorAt(best.hash, best.number - depth) : undefined;
+  if (base === undefined) {
+    throw controlError(
+      `depth is ${depth}, but ${unfinalized} of the best chain's blocks can be replaced: the rest are final. Start the node with --finality-lag ${depth} or more`,
+    );
+  }
+  let tip = base;
+  await repeat(context, {
+    done: () => tip.number > best.number,
+    progress: () => `Forking: at #${tip.number} of ${best.number + 1}`,
+    step() {
+      tip = sealer.seal(sealer.propose(sealer.nextClaim({ parent: tip })), false);
+    },
+  });
+  sealer.catchUpFinality();
+}

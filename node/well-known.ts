@@ -1,0 +1,62 @@
+// The few storage items of the built-in pallets that the node reads for itself, without the metadata.
+// A runtime may lack any of them.
+import { AccountId } from '../primitives/block/index.ts';
+import { concatBytes, keyBytes } from '../primitives/bytes.ts';
+import { blake2_128, twox_64, twox_128 } from '../primitives/hash.ts';
+import * as scale from '../primitives/scale/index.ts';
+import type { StateReader } from './state/types.ts';
+
+function prefixOf(pallet: string, item: string): Uint8Array {
+  return concatBytes(twox_128(keyBytes(pallet)), twox_128(keyBytes(item)));
+}
+
+/** A codec may describe only the leading fields of its value. */
+function read<T>(state: StateReader, key: Uint8Array, codec: scale.Codec<T>): T | undefined {
+  const bytes = state.get(key);
+  return bytes && codec.read(new scale.Reader(bytes));
+}
+
+export function storedValue<T>(pallet: string, item: string, codec: scale.Codec<T>) {
+  const key = prefixOf(pallet, item);
+  return (state: StateReader) => read(state, key, codec);
+}
+
+function storedMap<T>(pallet: string, item: string, hasher: typeof twox_64, codec: scale.Codec<T>) {
+  const prefix = prefixOf(pallet, item);
+  return (state: StateReader, key: Uint8Array) => read(state, concatBytes(prefix, hasher(key), key), codec);
+}
+
+const { u32, u64, u128 } = scale;
+
+export const account = storedMap(
+  'System',
+  'Account',
+  blake2_128,
+  scale.struct({ nonce: u32, references: scale.array(u32, 3), free: u128, reserved: u128, frozen: u128 }),
+);
+
+export const timestamp = storedValue('Timestamp', 'Now', u64);
+
+export const session = {
+  index: storedValue('Session', 'CurrentIndex', u32),
+  validators: storedValue('Session', 'Validators', scale.vec(AccountId)),
+  queued: storedValue('Session', 'QueuedKeys', scale.vec(scale.tuple(AccountId, scale.fixedBytes(64)))),
+  queuedChanged: storedValue('Session', 'QueuedChanged', scale.bool),
+  disabled: storedValue(
+    'Session',
+    'DisabledValidators',
+    scale.vec(scale.struct({ index: u32, severity: u32 })),
+  ),
+  nextKeys: storedMap('Session', 'NextKeys', twox_64, scale.fixedBytes(64)),
+};
+
+export const staking = {
+  activeEra: storedValue('Staking', 'ActiveEra', u32),
+  currentEra: storedValue('Staking', 'CurrentEra', u32),
+  forceEra: storedValue(
+    'Staking',
+    'ForceEra',
+    scale.plainEnum(['NotForcing', 'ForceNew', 'ForceNone', 'ForceAlways']),
+  ),
+  eraStartSession: storedMap('Staking', 'ErasStartSessionIndex', twox_64, u32),
+};
