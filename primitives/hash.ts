@@ -38,6 +38,8 @@ function twox(seeds: readonly bigint[]): Hasher {
   };
 }
 
+// libsodium has no output this short.
+export const blake2_64: Hasher = (data) => blake2b(data, { dkLen: 8 });
 export const blake2_128 = blake2(16);
 export const blake2_256 = blake2(32);
 export const blake2_512 = blake2(64);
@@ -48,6 +50,7 @@ export const twox_128 = twox([0n, 1n]);
 export const twox_256 = twox([0n, 1n, 2n, 3n]);
 
 export const hashing: Hashing = {
+  blake2_64,
   blake2_128,
   blake2_256,
   blake2_512,

@@ -16,6 +16,8 @@ export const LOG_LEVELS = ['error', 'warn', 'info', 'debug', 'trace'] as const;
 export type LogLevel = (typeof LOG_LEVELS)[number];
 
 export interface Hashing {
+  /** For the ids of runtime APIs. */
+  blake2_64(data: Uint8Array): Uint8Array;
   blake2_128(data: Uint8Array): Uint8Array;
   blake2_256(data: Uint8Array): Uint8Array;
   blake2_512(data: Uint8Array): Uint8Array;

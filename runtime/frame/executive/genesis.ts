@@ -1,0 +1,78 @@
+// Builds the first state from a genesis config. Whatever the config leaves out takes its default.
+import { CODE_KEY, joinCode, splitCode } from '../../../primitives/code.ts';
+import { context } from '../context.ts';
+import { atGenesisPath } from '../genesis.ts';
+import { fromJson } from '../json/from-json.ts';
+import { fieldAt, type JsonObject, objectAt, parseJson, refuseUnknownKeys } from '../json/json.ts';
+import { toJson } from '../json/to-json.ts';
+import { mapValues } from '../names.ts';
+import type { Mount } from '../pallet.ts';
+import { Parameters, parametersOf } from '../parameters.ts';
+import { storeVersion } from './upgrade.ts';
+
+export function checkParameters(): void {
+  for (const { pallet } of context().runtime.pallets) {
+    atGenesisPath(pallet.configKey, () => pallet.checkParameters?.());
+  }
+}
+
+/** Refuses a key that is no pallet's, or that is not among `keysOf` its pallet. */
+export function checkKeys(config: JsonObject, keysOf: (mount: Mount) => string[]): void {
+  const { pallets } = context().runtime;
+  refuseUnknownKeys(
+    config,
+    '',
+    pallets.map(({ pallet }) => pallet.configKey),
+  );
+  for (const mount of pallets)
+    refuseUnknownKeys(sectionOf(config, mount), mount.pallet.configKey, keysOf(mount));
+}
+
+function sectionOf(config: JsonObject, { pallet }: Mount): JsonObject {
+  return objectAt(fieldAt(config, pallet.configKey) ?? {}, pallet.configKey);
+}
+
+const fieldsOf = ({ pallet }: Mount) => pallet.genesis?.fields() ?? {};
+
+function buildPallet(mount: Mount, section: JsonObject): void {
+  const config = mapValues(fieldsOf(mount), (field, key) => {
+    const given = fieldAt(section, key);
+    const value = given === undefined ? field.initial() : fromJson(field.codec, given, key);
+    field.store?.(value);
+    return value;
+  });
+  mount.pallet.genesis?.build?.(config);
+}
+
+/** Throws a `ConfigError`. The bundle under `:code` gets the chain's parameters as its trailer. */
+export function buildGenesis(json: string): void {
+  const running = context();
+  const config = objectAt(parseJson(json), '');
+  checkKeys(config, (mount) => [
+    ...parametersOf(mount).map(({ key }) => key),
+    ...Object.keys(fieldsOf(mount)),
+  ]);
+  running.parameters = Parameters.read(config);
+  checkParameters();
+  const code = running.host.storageGet(CODE_KEY);
+  if (code)
+    running.host.storageSet(CODE_KEY, joinCode(splitCode(code).bundle, running.parameters.toTrailer()));
+  for (const mount of running.runtime.pallets) {
+    storeVersion(mount.pallet);
+    atGenesisPath(mount.pallet.configKey, () => buildPallet(mount, sectionOf(config, mount)));
+  }
+}
+
+/** It has a key for every pallet. */
+export function defaultGenesis(): string {
+  const defaults = Parameters.read({});
+  const sections = context().runtime.pallets.map((mount) => {
+    const parameters = parametersOf(mount).map(({ key, constant }) => [
+      key,
+      toJson(constant.codec, defaults.valueOf(constant)),
+    ]);
+    const fields = mapValues(fieldsOf(mount), (field) => toJson(field.codec, field.initial()));
+    return [mount.pallet.configKey, { ...Object.fromEntries(parameters), ...fields }];
+  });
+  return JSON.stringify(Object.fromEntries(sections));
+}

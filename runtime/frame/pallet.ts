@@ -1,0 +1,209 @@
+// A pallet is made in two steps, so that its code can span files without importing in a circle:
+// `declarePallet` gives its typed storage, events and errors, and `implement` adds what it does with them.
+import * as scale from '../../primitives/scale/index.ts';
+import type { RuntimeApi } from './api.ts';
+import { type Call, type CallBuilder, callBuilder, type Values } from './call.ts';
+import { type Constant, type PlacedConstant, placeConstants } from './constants.ts';
+import { context } from './context.ts';
+import { type Emitter, type EventDeclaration, type EventDefinition, emitter } from './events.ts';
+import { type Failure, moduleFailure } from './failure.ts';
+import type { Genesis } from './genesis.ts';
+import { type Log, palletLog } from './log.ts';
+import { camelCase, checkIndex, checkName, mapValues, refuseRepeats, upperFirst } from './names.ts';
+import type { StorageItem } from './storage/item.ts';
+import type { SystemCore } from './system-core.ts';
+
+type None = Record<never, never>;
+type Named<T> = Readonly<Record<string, T>>;
+
+/** Carries only a type: what a pallet needs of others. */
+export interface Interfaces<Needs> {
+  readonly needs?: Needs;
+}
+
+/** `needs: interfaces<{ currency: Currency }>()`. The runtime supplies them in `at`. */
+export function interfaces<Needs extends object>(): Interfaces<Needs> {
+  return {};
+}
+
+export interface PalletDeclaration<Storage, Events, Errors, Constants, Needs> {
+  /** Raise it when the stored format changes, and migrate in `onRuntimeUpgrade`. */
+  readonly storageVersion?: number;
+  readonly docs?: string;
+  readonly needs?: Interfaces<Needs>;
+  readonly constants?: Constants;
+  readonly storage?: Storage & Named<StorageItem & { readonly raises?: NoInfer<keyof Errors> }>;
+  /** The order of events and of errors gives their indices, so new ones go last. */
+  readonly events?: Events;
+  /** Each error's name and docs. */
+  readonly errors?: Errors;
+}
+
+// biome-ignore lint/suspicious/noConfusingVoidType: a hook that reports no weight has no return statement
+type WeightUsed = bigint | void;
+
+export interface Implementation<Calls = Named<Call>> {
+  readonly calls?: Calls;
+  readonly genesis?: Genesis;
+  readonly apis?: readonly RuntimeApi[];
+  /** Refuses, with `refuseGenesis`, parameters that cannot work together. It may not read storage. */
+  checkParameters?(): void;
+  /** A hook that throws makes the block invalid. */
+  onInitialize?(blockNumber: number): WeightUsed;
+  onFinalize?(blockNumber: number): void;
+  /** Runs first in the first block of each new runtime. The declared storage version is stored after it. */
+  onRuntimeUpgrade?(storedVersion: number): WeightUsed;
+  /** Throws if the state is unsound. Tests and upgrade trials run it; a chain does not. */
+  invariants?(): void;
+  /** Of the System pallet alone. */
+  readonly core?: SystemCore;
+}
+
+/** A pallet as the kit sees it, whatever its types. */
+export interface PalletDefinition extends Implementation {
+  readonly name: string;
+  /** Its key in a chain spec. */
+  readonly configKey: string;
+  readonly docs: string | undefined;
+  readonly storageVersion: number;
+  readonly storage: readonly StorageItem[];
+  readonly constants: readonly PlacedConstant[];
+  readonly events: readonly EventDefinition[];
+  readonly errors: readonly { readonly name: string; readonly docs: string }[];
+  readonly callsByIndex: Readonly<Record<number, { readonly name: string; readonly call: Call }>>;
+}
+
+/** Changes to how a runtime holds a pallet. */
+export interface Configuration {
+  readonly pallet: PalletDefinition;
+  readonly needs: object;
+  /** Parameters' defaults, in place of the declared ones. */
+  readonly defaults: Values;
+}
+
+/** A pallet's place in a runtime. */
+export interface Mount extends Configuration {
+  readonly index: number;
+}
+
+type ConstantValues<Constants> = {
+  readonly [Key in keyof Constants]: Constants[Key] extends Constant<infer T> ? T : never;
+};
+
+interface Handles<Storage, Events, Errors, Constants> {
+  readonly name: string;
+  readonly storage: Storage;
+  readonly events: { readonly [Name in keyof Events]: Emitter<Events[Name]> };
+  readonly errors: { readonly [Name in keyof Errors]: Failure };
+  readonly constants: ConstantValues<Constants>;
+}
+
+export interface Pallet<Storage, Events, Errors, Constants, Needs, Calls>
+  extends Handles<Storage, Events, Errors, Constants> {
+  readonly calls: {
+    readonly [Name in keyof Calls]: Calls[Name] extends Call<infer A> ? CallBuilder<A> : never;
+  };
+  /** Gives the pallet its index in a runtime, and what it needs. */
+  at(index: number, ...needs: None extends Needs ? [needs?: Needs] : [needs: Needs]): Mount;
+  /** For `Runtime.extend`: other needs, or other defaults for its parameters. */
+  with(changes: { needs?: Partial<Needs>; parameters?: Partial<ConstantValues<Constants>> }): Configuration;
+}
+
+export interface DeclaredPallet<Storage, Events, Errors, Constants, Needs>
+  extends Handles<Storage, Events, Errors, Constants> {
+  readonly needs: Readonly<Needs>;
+  /** Its target is `runtime::<pallet>`. */
+  readonly log: Log;
+  readonly implement: <Calls extends Named<Call> = None>(
+    implementation: Implementation<Calls>,
+  ) => Pallet<Storage, Events, Errors, Constants, Needs, Calls>;
+}
+
+function indexCalls(pallet: string, calls: Named<Call>): PalletDefinition['callsByIndex'] {
+  const entries = Object.entries(calls).map(([name, call]) => {
+    checkName(`A call of ${pallet}`, name, 'lower');
+    return [checkIndex(`${pallet}.${name}`, call.index), { name, call }] as const;
+  });
+  refuseRepeats(
+    entries,
+    ([index]) => `the call index ${index}`,
+    ([, { name }]) => `${pallet}.${name}`,
+  );
+  return Object.fromEntries(entries);
+}
+
+function numbered<T>(pallet: string, kind: string, declared: Named<T>): [string, T][] {
+  return Object.entries(declared).map(([name, value], index) => {
+    checkIndex(`${pallet}.${checkName(`An ${kind} of ${pallet}`, name, 'upper')}`, index);
+    return [name, value];
+  });
+}
+
+export function declarePallet<
+  Storage extends Named<StorageItem> = None,
+  Events extends Named<EventDeclaration> = None,
+  Errors extends Named<string> = None,
+  Constants extends Named<Constant> = None,
+  Needs extends object = None,
+>(
+  name: string,
+  declaration?: PalletDeclaration<Storage, Events, Errors, Constants, Needs>,
+): DeclaredPallet<Storage, Events, Errors, Constants, Needs>;
+export function declarePallet(
+  name: string,
+  declaration: PalletDeclaration<
+    Named<StorageItem>,
+    Named<EventDeclaration>,
+    Named<string>,
+    Named<Constant>,
+    object
+  > = {},
+): object {
+  const { docs, storageVersion = 0, storage = {}, events = {}, errors = {}, constants = {} } = declaration;
+  const declared = {
+    name: checkName('A pallet', name, 'upper'),
+    configKey: camelCase(name),
+    docs,
+    storageVersion,
+    storage: Object.values(storage),
+    constants: placeConstants(constants),
+    errors: numbered(name, 'error', errors).map(([name, docs]) => ({ name, docs })),
+    events: numbered(name, 'event', events).map(([name, { docs, fields = {} }]) => {
+      return { name, docs, codec: scale.struct(fields) };
+    }),
+  };
+  const handles = {
+    name,
+    storage,
+    events: mapValues(events, (_, event) => emitter(name, event)),
+    errors: Object.fromEntries(
+      declared.errors.map((error, index) => [error.name, moduleFailure(name, error.name, index, error.docs)]),
+    ),
+    constants: Object.defineProperties(
+      {},
+      mapValues(constants, ({ get }) => ({ get, enumerable: true })),
+    ),
+  };
+  for (const [key, item] of Object.entries(storage)) {
+    item.bind(handles, upperFirst(checkName(`A storage item of ${name}`, key, 'any')));
+  }
+  return {
+    ...handles,
+    needs: new Proxy({}, { get: (_, key) => Reflect.get(context().runtime.mount(name).needs, key) }),
+    log: palletLog(name),
+    implement(implementation: Implementation) {
+      const { calls = {} } = implementation;
+      const pallet: PalletDefinition = {
+        ...implementation,
+        ...declared,
+        callsByIndex: indexCalls(name, calls),
+      };
+      return {
+        ...handles,
+        calls: mapValues(calls, (_, call) => callBuilder(name, call)),
+        at: (index: number, needs = {}): Mount => ({ pallet, index, needs, defaults: {} }),
+        with: ({ needs = {}, parameters = {} }): Configuration => ({ pallet, needs, defaults: parameters }),
+      };
+    },
+  };
+}
