@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { decodeTextFile } from '../../primitives/text-file.ts';
 
-const MAX_KEY_FILE_BYTES = 64 * 1024;
+export const MAX_KEY_FILE_BYTES = 64 * 1024;
 
 /** The text of a small file that holds a secret, however an editor saved it. */
 export function readSecretText(file: string): string {

@@ -40,6 +40,11 @@ function checkType(type: string): void {
   throw new KeystoreError('BadKeyType', 'A key type is four ASCII characters, such as babe or gran');
 }
 
+/** A secret URI's own password wins. */
+export function withPassword(suri: string, password: string | undefined): string {
+  return password && suri.trim() !== '' && !suri.includes('///') ? `${suri}///${password}` : suri;
+}
+
 export class Keystore {
   readonly #options: KeystoreOptions;
   /** By key type and then public key. */
@@ -94,7 +99,7 @@ export class Keystore {
     checkType(type);
     const needed = SESSION_KEY_SCHEMES[type] ?? scheme;
     if (scheme !== needed) throw new KeystoreError('BadKeyType', `A ${type} key is ${needed}, not ${scheme}`);
-    const pair = pairFromSuri(scheme, this.#withPassword(suri));
+    const pair = pairFromSuri(scheme, withPassword(suri, this.#options.password));
     this.#store(type, suri, pair);
     return pair.publicKey;
   }
@@ -130,11 +135,6 @@ export class Keystore {
     return this.#ofType(type).get(key);
   }
 
-  #withPassword(suri: string): string {
-    const { password } = this.#options;
-    return password && suri.trim() !== '' && !suri.includes('///') ? `${suri}///${password}` : suri;
-  }
-
   #matching(type: string, suri: string, publicKey: Uint8Array): KeyPair | undefined {
     const known = SESSION_KEY_SCHEMES[type];
     const schemes: SignatureScheme[] = known
@@ -143,7 +143,7 @@ export class Keystore {
         ? ['ecdsa']
         : ['sr25519', 'ed25519'];
     for (const scheme of schemes) {
-      const pair = pairFromSuri(scheme, this.#withPassword(suri));
+      const pair = pairFromSuri(scheme, withPassword(suri, this.#options.password));
       if (bytesEqual(pair.publicKey, publicKey)) return pair;
     }
     return undefined;
