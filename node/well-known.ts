@@ -6,24 +6,26 @@ import { blake2_128, twox_64, twox_128 } from '../primitives/hash.ts';
 import * as scale from '../primitives/scale/index.ts';
 import type { StateReader } from './state/types.ts';
 
+type Values = Pick<StateReader, 'get'>;
+
 function prefixOf(pallet: string, item: string): Uint8Array {
   return concatBytes(twox_128(keyBytes(pallet)), twox_128(keyBytes(item)));
 }
 
 /** A codec may describe only the leading fields of its value. */
-function read<T>(state: StateReader, key: Uint8Array, codec: scale.Codec<T>): T | undefined {
+function read<T>(state: Values, key: Uint8Array, codec: scale.Codec<T>): T | undefined {
   const bytes = state.get(key);
   return bytes && codec.read(new scale.Reader(bytes));
 }
 
 export function storedValue<T>(pallet: string, item: string, codec: scale.Codec<T>) {
   const key = prefixOf(pallet, item);
-  return (state: StateReader) => read(state, key, codec);
+  return (state: Values) => read(state, key, codec);
 }
 
 function storedMap<T>(pallet: string, item: string, hasher: typeof twox_64, codec: scale.Codec<T>) {
   const prefix = prefixOf(pallet, item);
-  return (state: StateReader, key: Uint8Array) => read(state, concatBytes(prefix, hasher(key), key), codec);
+  return (state: Values, key: Uint8Array) => read(state, concatBytes(prefix, hasher(key), key), codec);
 }
 
 const { u32, u64, u128 } = scale;
