@@ -51,3 +51,11 @@ export function parsePeerAddress(what: string, text: string): { address: string;
   if (!peer) throw new Error(`The ${what} ${JSON.stringify(text)} must end in /p2p/<peer id>`);
   return { address, peer };
 }
+
+export function parseListenAddress(text: string): string {
+  const { address } = parseAddress('listen address', text);
+  if (/^\/ip[46]\/[^/]+\/tcp\/\d+(\/ws)?$/.test(address)) return address;
+  throw new Error(
+    `Cannot listen on ${address}: give an IP address and no TLS. A name or a TLS proxy goes in --public-addr.`,
+  );
+}

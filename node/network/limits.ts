@@ -30,6 +30,10 @@ export const MAX_STREAMS_PER_CONNECTION = 64;
 /** Connections beyond the peer slots, for discovery and for nodes that are being turned away. */
 export const SPARE_CONNECTIONS = 64;
 
+export const MAX_WEBSOCKET_MESSAGE_BYTES = 4 * MIB;
+
+/** For an inbound socket to become an encrypted connection. */
+export const CONNECTION_UPGRADE_MS = 10_000;
 export const DIAL_TIMEOUT_MS = 5_000;
 export const HANDSHAKE_TIMEOUT_MS = 20_000;
 export const REQUEST_TIMEOUT_MS = 20_000;

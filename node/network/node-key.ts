@@ -38,7 +38,9 @@ export function parseNodeKey(source: string, text: string): Uint8Array {
 /** Takes hex as an editor saves it, or the 32 bare bytes. */
 export function readNodeKey(file: string): Uint8Array {
   const { size } = fs.statSync(file);
-  if (size === KEY_BYTES) return Uint8Array.from(fs.readFileSync(file));
+  const bare = size === KEY_BYTES ? fs.readFileSync(file) : undefined;
+  // Hex that was cut in half has the same size.
+  if (bare && !/^(0x)?[0-9a-f]+\s*$/i.test(bare.toString('latin1'))) return Uint8Array.from(bare);
   return parseNodeKey(file, size > MAX_KEY_FILE_BYTES ? '' : readTextFile(file));
 }
 

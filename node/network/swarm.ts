@@ -5,7 +5,7 @@ import { bytesEqual } from '../../primitives/bytes.ts';
 import { toHex } from '../../primitives/hex.ts';
 import type { NetworkConfig } from '../config.ts';
 import { logger } from '../log.ts';
-import { parseAddress, parsePeerAddress, parsePeerId } from './addresses.ts';
+import { parseAddress, parseListenAddress, parsePeerAddress, parsePeerId } from './addresses.ts';
 import { Dialer } from './dialer.ts';
 import { Discovery } from './discovery.ts';
 import { describe, fromPeer, isPeerError, PeerError } from './errors.ts';
@@ -16,7 +16,7 @@ import { NotificationProtocol } from './notifications.ts';
 import { PeerSet } from './peer-set.ts';
 import { REPUTATION } from './reputation.ts';
 import { answerRequest, sendRequest } from './requests.ts';
-import { createTransport, type Transport } from './transport.ts';
+import { createTransport, startTransport, type Transport } from './transport.ts';
 import type { NotificationListener, PeerId, Role } from './types.ts';
 
 const log = logger('network');
@@ -65,7 +65,7 @@ export class Swarm {
       traffic,
       nodeKey: options.nodeKey,
       userAgent: options.userAgent,
-      listenAddresses: config.listenAddresses.map((text) => parseAddress('listen address', text).address),
+      listenAddresses: config.listenAddresses.map(parseListenAddress),
       publicAddresses: config.publicAddresses.map((text) => parseAddress('public address', text).address),
       kadProtocol: protocolNames(options.genesisHash, options.forkId).kad,
       maxConnections:
@@ -121,13 +121,7 @@ export class Swarm {
     await this.#serve(listener);
     const discovery = new Discovery(this.#transport, this.#peerSet, this.#names.blockAnnounces);
     const dialer = new Dialer(this.#transport, this.#peerSet, this.#announces);
-    try {
-      await this.#transport.start();
-    } catch (error) {
-      // libp2p's message runs to many lines, with a stack for each address.
-      const cause = /\bE[A-Z]{4,}: .*/.exec(describe(error))?.[0] ?? describe(error);
-      throw new Error(`Cannot listen for peers (${cause}). Choose another --port or --listen-addr.`);
-    }
+    await startTransport(this.#transport);
     const tick = () => {
       dialer.tick();
       discovery.tick(performance.now());

@@ -15,7 +15,7 @@ import type { ConsensusNetwork, NotificationListener, PeerId, Role } from './typ
 const KNOWN_TRANSACTIONS_PER_PEER = 10_240;
 /** Waiting this long lets a burst share packets, and often shows that a peer already has it. */
 const GATHER_MS = 20;
-const CATCH_UP_MS = 500;
+const CATCH_UP_MS = 100;
 /** Nothing more is sent to a peer that has this much unread. */
 export const MAX_GOSSIP_BACKLOG_BYTES = 1024 * 1024;
 const ONE_ITEM = scale.compactU32.encode(1);

@@ -1,16 +1,20 @@
 // The libp2p node: TCP and WebSocket, Noise, yamux, ping, identify and Kademlia.
 import './promise-with-resolvers.ts';
-import './websocket.ts';
 import { noise } from '@chainsafe/libp2p-noise';
 import { generateKeyPairFromSeed } from '@libp2p/crypto/keys';
 import { identify } from '@libp2p/identify';
-import { type KadDHTComponents, kadDHT, passthroughMapper } from '@libp2p/kad-dht';
-import { ping } from '@libp2p/ping';
+import type { Stream } from '@libp2p/interface';
+import { kadDHT, passthroughMapper } from '@libp2p/kad-dht';
+import { PING_PROTOCOL, ping } from '@libp2p/ping';
 import { tcp } from '@libp2p/tcp';
-import { webSockets } from '@libp2p/websockets';
 import { createLibp2p } from 'libp2p';
+import { describe } from './errors.ts';
+import { CONNECTION_UPGRADE_MS } from './limits.ts';
 import { guardedYamux, type Traffic } from './muxer.ts';
+import { privatePart } from './private-part.ts';
+import { discard } from './substream.ts';
 import type { PeerId } from './types.ts';
+import { guardedWebSockets } from './websocket.ts';
 
 const PING_INTERVAL_MS = 10_000;
 /** Long, because a node that is running a heavy block answers nothing meanwhile. */
@@ -21,6 +25,7 @@ const OVERLAPPING_STREAMS = { maxInboundStreams: 8, maxOutboundStreams: 8 };
 const CONNECTIONS_PER_HOST_PER_SECOND = 64;
 const MAX_PENDING_CONNECTIONS = 64;
 const MAX_PARALLEL_DIALS = 32;
+const MAX_UNREAD_ECHO_BYTES = 1024;
 
 export interface TransportOptions {
   readonly nodeKey: Uint8Array;
@@ -33,13 +38,36 @@ export interface TransportOptions {
   mayConnect(peer: PeerId): boolean;
 }
 
-/** Kademlia serves discovery alone. It would keep the records of anyone, without limit, so it gets no store. */
-function discoveryOnlyDht(protocol: string) {
-  const create = kadDHT({ protocol, clientMode: false, peerInfoMapper: passthroughMapper, alpha: 3 });
-  return (components: KadDHTComponents) => {
-    const datastore = Object.create(components.datastore, { put: { value: (key: unknown) => key } });
-    return create(Object.create(components, { datastore: { value: datastore } }));
-  };
+/** Kademlia serves discovery alone. Its other requests would store whatever anyone sends, without limit. */
+function answerOnlyFindNode(dht: object): void {
+  const handlers = privatePart(privatePart(dht, 'rpc', Object), 'handlers', Object);
+  for (const type of Object.keys(handlers)) if (type !== 'FIND_NODE') Reflect.deleteProperty(handlers, type);
+}
+
+/** libp2p's own handler goes on reading, into memory, from a peer that does not read the echo. */
+function echo(stream: Stream): void {
+  stream.maxWriteBufferLength = MAX_UNREAD_ECHO_BYTES;
+  stream.addEventListener('message', ({ data }) => {
+    try {
+      stream.send(data);
+    } catch {
+      discard(stream);
+    }
+  });
+  const close = () => stream.close().catch((error) => stream.abort(error));
+  if (stream.readableEnded) void close();
+  else stream.addEventListener('end', close);
+}
+
+export async function startTransport(transport: Transport): Promise<void> {
+  try {
+    await transport.start();
+  } catch (error) {
+    // libp2p's message runs to many lines, with a stack for each address.
+    const cause = /\bE[A-Z]{4,}: .*/.exec(describe(error))?.[0] ?? describe(error);
+    throw new Error(`Cannot listen for peers (${cause}). Choose another --port or --listen-addr.`);
+  }
+  await transport.handle(PING_PROTOCOL, echo, { ...OVERLAPPING_STREAMS, force: true });
 }
 
 export type Transport = Awaited<ReturnType<typeof createTransport>>;
@@ -52,7 +80,7 @@ export async function createTransport(options: TransportOptions) {
     privateKey: await generateKeyPairFromSeed('Ed25519', options.nodeKey),
     nodeInfo: { userAgent: options.userAgent },
     addresses: { listen: [...options.listenAddresses], appendAnnounce: [...options.publicAddresses] },
-    transports: [tcp(), webSockets()],
+    transports: [tcp(), guardedWebSockets(options.maxConnections + MAX_PENDING_CONNECTIONS)],
     connectionEncrypters: [noise()],
     streamMuxers: [() => guardedYamux(options.traffic)],
     connectionGater: { denyDialPeer: denied, denyInboundEncryptedConnection: denied },
@@ -61,6 +89,7 @@ export async function createTransport(options: TransportOptions) {
       inboundConnectionThreshold: CONNECTIONS_PER_HOST_PER_SECOND,
       maxIncomingPendingConnections: MAX_PENDING_CONNECTIONS,
       maxParallelDials: MAX_PARALLEL_DIALS,
+      inboundUpgradeTimeout: CONNECTION_UPGRADE_MS,
       reconnectRetries: 0,
       // Without this a peer could make us query libp2p's default DNS servers for /dnsaddr records.
       resolvers: {},
@@ -69,10 +98,17 @@ export async function createTransport(options: TransportOptions) {
     services: {
       ping: ping({ ...OVERLAPPING_STREAMS, timeout: PING_TIMEOUT_MS }),
       identify: identify({ ...OVERLAPPING_STREAMS, timeout: PING_TIMEOUT_MS }),
-      dht: discoveryOnlyDht(options.kadProtocol),
+      dht: kadDHT({
+        ...OVERLAPPING_STREAMS,
+        protocol: options.kadProtocol,
+        clientMode: false,
+        peerInfoMapper: passthroughMapper,
+        alpha: 3,
+      }),
     },
   });
   // The service derives this from its protocol prefix, which must stay `ipfs`, and has no option for it.
-  Reflect.set(Reflect.get(transport.services.identify, 'host'), 'protocolVersion', '/substrate/1.0');
+  Reflect.set(privatePart(transport.services.identify, 'host', Object), 'protocolVersion', '/substrate/1.0');
+  answerOnlyFindNode(transport.services.dht);
   return transport;
 }
