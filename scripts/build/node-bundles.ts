@@ -70,6 +70,7 @@ export async function bundleNode(root: string, outdir: string): Promise<void> {
       entryPoints: existing(root, {
         arithmetic: './primitives/arithmetic/index.ts',
         frame: './runtime/frame/index.ts',
+        'frame-testing': './runtime/frame/testing/index.ts',
         pallets: './runtime/pallets/index.ts',
       }),
       platform: 'neutral',
