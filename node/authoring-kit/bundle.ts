@@ -1,0 +1,141 @@
+// Makes a runtime's source into the one script that is stored under `:code`. The same source gives the same
+// bytes in any folder, and a source map inside lets stack traces point at the TypeScript.
+import fs from 'node:fs';
+import { isBuiltin, type SourceMapPayload } from 'node:module';
+import path from 'node:path';
+import * as esbuild from 'esbuild';
+import { BUNDLE_VARIABLE } from '../../primitives/host.ts';
+import { PACKAGE_ROOT } from '../assets.ts';
+import { BuildError, type Problem } from './build-error.ts';
+import { findNondeterminism, MARKED_GLOBALS } from './determinism.ts';
+import { sourceName } from './source-names.ts';
+
+export interface BundleOptions {
+  /** The project's folder. */
+  readonly root: string;
+  /** From `root`. Its default export is the runtime. */
+  readonly entry: string;
+  /** In place of the one in the source. */
+  readonly specVersion?: number | undefined;
+}
+
+export interface Bundle {
+  readonly code: Uint8Array;
+  /** The absolute paths of the files that went into it. */
+  readonly inputs: readonly string[];
+}
+
+const ENTRY_NAME = 'loam-runtime-entry';
+
+function entryScript({ entry, specVersion }: BundleOptions): string {
+  const change = specVersion === undefined ? '' : `.extend({ version: { specVersion: ${specVersion} } })`;
+  return `import declared from ${JSON.stringify(`./${entry}`)};
+    if (typeof declared?.extend !== 'function') throw new Error('The default export is not a runtime');
+    const runtime = declared${change};
+    export const hostVersion = runtime.hostVersion;
+    export const load = (host, parameters) => runtime.load(host, parameters);`;
+}
+
+const imports: esbuild.Plugin = {
+  name: 'runtime-imports',
+  setup(build) {
+    build.onResolve({ filter: /^[^./]/ }, async ({ path: specifier, kind, resolveDir, pluginData }) => {
+      if (isBuiltin(specifier)) {
+        return {
+          errors: [{ text: `${specifier} is a Node module, and a runtime has no way out of its sandbox` }],
+        };
+      }
+      if (pluginData || !/^loam-chain(\/|$)/.test(specifier)) return undefined;
+      // A project whose packages are not installed yet gets the copy of Loam that builds it.
+      const installed = await build.resolve(specifier, { kind, resolveDir, pluginData: true });
+      return installed.errors.length === 0
+        ? installed
+        : build.resolve(specifier, { kind, resolveDir: PACKAGE_ROOT, pluginData: true });
+    });
+  },
+};
+
+function problemsOf(root: string, { entry }: BundleOptions, errors: readonly esbuild.Message[]): Problem[] {
+  return errors.map(({ text, location }) => {
+    if (!location) return { message: text };
+    if (location.file !== ENTRY_NAME) {
+      return {
+        file: sourceName(root, path.resolve(root, location.file)).name,
+        line: location.line,
+        message: text,
+      };
+    }
+    return {
+      file: entry,
+      message: text.includes('"default"') ? 'the runtime must be its default export' : text,
+    };
+  });
+}
+
+function isBuildFailure(error: unknown): error is esbuild.BuildFailure {
+  return error instanceof Error && 'errors' in error && Array.isArray(error.errors);
+}
+
+async function build(root: string, options: BundleOptions, variant: esbuild.BuildOptions) {
+  try {
+    const { outputFiles, metafile } = await esbuild.build({
+      ...variant,
+      absWorkingDir: root,
+      stdin: { contents: entryScript(options), resolveDir: root, sourcefile: ENTRY_NAME },
+      outfile: 'runtime.js',
+      write: false,
+      metafile: true,
+      bundle: true,
+      format: 'iife',
+      globalName: BUNDLE_VARIABLE,
+      platform: 'neutral',
+      mainFields: ['module', 'main'],
+      target: 'es2023',
+      tsconfigRaw: {},
+      sourcemap: 'external',
+      sourcesContent: false,
+      legalComments: 'eof',
+      logLevel: 'silent',
+      logOverride: {
+        'unsupported-dynamic-import': 'error',
+        'unsupported-require-call': 'error',
+        'direct-eval': 'error',
+      },
+      plugins: [imports],
+    });
+    const text = (extension: string) => outputFiles.find((file) => file.path.endsWith(extension))?.text ?? '';
+    const map: SourceMapPayload = JSON.parse(text('.map'));
+    return { script: text('.js'), map, inputs: Object.keys(metafile.inputs) };
+  } catch (error) {
+    throw isBuildFailure(error) ? new BuildError(problemsOf(root, options, error.errors)) : error;
+  }
+}
+
+/** The sandbox refuses any text that looks like an import or an HTML comment, even inside a string. */
+function withoutLookalikes(script: string): string {
+  return script
+    .replaceAll('-->', '--\\u003e')
+    .replaceAll('<!--', '<\\u0021--')
+    .replace(/\bimport(?=\s*(?:\(|\/[/*]))/g, 'impor\\u0074');
+}
+
+/** Throws a `BuildError` for anything wrong with the source. */
+export async function bundleRuntime(options: BundleOptions): Promise<Bundle> {
+  const root = fs.realpathSync(options.root);
+  const nameOf = (source: string) => sourceName(root, path.resolve(root, source));
+  const [real, marked] = await Promise.all([
+    // Names stay, for stack traces. Comments go, since esbuild writes paths in them.
+    build(root, options, { minifyWhitespace: true, minifySyntax: true, lineLimit: 1000 }),
+    build(root, options, { define: MARKED_GLOBALS }),
+  ]);
+  const problems = findNondeterminism(marked.script, marked.map, nameOf);
+  if (problems.length > 0) throw new BuildError(problems);
+
+  const map = { ...real.map, sources: real.map.sources.map((source) => nameOf(source).name) };
+  const encodedMap = Buffer.from(JSON.stringify(map)).toString('base64');
+  const script = `${withoutLookalikes(real.script)}//# sourceMappingURL=data:application/json;base64,${encodedMap}\n`;
+  return {
+    code: new TextEncoder().encode(script),
+    inputs: real.inputs.filter((input) => input !== ENTRY_NAME).map((input) => path.resolve(root, input)),
+  };
+}
