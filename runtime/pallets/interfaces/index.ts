@@ -3,4 +3,5 @@ export type * from './authorship.ts';
 export type * from './currency.ts';
 export type * from './offences.ts';
 export type * from './session.ts';
+export type * from './staking.ts';
 export type * from './time.ts';

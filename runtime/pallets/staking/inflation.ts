@@ -30,6 +30,8 @@ export interface InflationCurve {
 
 const MILLION = 1_000_000n;
 const TWO_OVER_LN_2 = 2_885_390n;
+/** Well over what truncation can take from `log2`, in millionths. */
+const LOG2_NOISE = 40n;
 const YEAR_MS = 31_557_600_000n;
 
 /** The first rule that a configuration breaks, if any. */
@@ -78,6 +80,8 @@ export function buildCurve(config: InflationConfig): InflationCurve {
   add(ideal, high);
 
   const widest = (high - low + MILLION - ideal) / BigInt(config.maxPieceCount - 1);
+  const xAt = (y: bigint) => ideal + (falloff * log2(high - low, y - low)) / MILLION;
+  const roundingNoise = 2n + (LOG2_NOISE * falloff) / MILLION;
   let [lastX, lastY, drop] = [ideal, high, widest];
   for (;;) {
     drop = min(drop, lastY - low - 1n);
@@ -86,8 +90,16 @@ export function buildCurve(config: InflationConfig): InflationCurve {
       break;
     }
     const y = lastY - drop;
-    const x = ideal + (falloff * log2(high - low, y - low)) / MILLION;
+    const x = xAt(y);
     if (x - lastX > widest) {
+      // The rule is to try each smaller drop in turn. Those above one that is clearly too wide fail too.
+      for (
+        let leap = 1n;
+        leap < drop && xAt(lastY - drop + leap) - lastX > widest + roundingNoise;
+        leap *= 2n
+      ) {
+        drop -= leap;
+      }
       drop--;
     } else if (x >= MILLION) {
       add(MILLION, y + ((x - MILLION) * drop) / (x - lastX));

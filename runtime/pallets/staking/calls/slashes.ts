@@ -1,0 +1,83 @@
+import { Perbill } from '../../../../primitives/arithmetic/index.ts';
+import { AccountId } from '../../../../primitives/block/index.ts';
+import { bytesKey } from '../../../../primitives/bytes.ts';
+import { u32, vec } from '../../../../primitives/scale/index.ts';
+import { call, ensure, ensureRoot, ensureSigned } from '../../../frame/index.ts';
+import { activeEra } from '../ledger.ts';
+import { constants, errors, events, storage } from '../pallet.ts';
+import { applyDeferred, takeDeferred } from '../slashing/deferred.ts';
+import { stakingOffenceHandler } from '../slashing/offences.ts';
+import { EraIndex, SlashKey } from '../types.ts';
+import { weights } from '../weights.ts';
+
+const cancelWeight = ({ length }: unknown[]) =>
+  weights.cancelDeferredSlash.base + weights.cancelDeferredSlash.perSlash * BigInt(length);
+
+function isAmong(keys: readonly SlashKey[]): (key: SlashKey) => boolean {
+  const text = (key: SlashKey) => bytesKey(SlashKey.encode(key));
+  const wanted = new Set(keys.map(text));
+  return (key) => wanted.has(text(key));
+}
+
+function cancel(slashEra: number, matches: (key: SlashKey, index: number) => boolean): void {
+  for (const { key, record } of takeDeferred(slashEra, matches)) {
+    events.SlashCancelled({ slashEra, slashKey: key, payout: record.payout });
+  }
+}
+
+export const slashCalls = {
+  cancelDeferredSlash: call({
+    index: 17,
+    docs: 'Root cancels slashes that are due in `era`, by their ascending positions in `UnappliedSlashes`.',
+    args: { era: EraIndex, slashIndices: vec(u32) },
+    weight: ({ slashIndices }) => cancelWeight(slashIndices),
+    run(origin, { era, slashIndices }) {
+      ensureRoot(origin);
+      const last = slashIndices.at(-1);
+      ensure(last !== undefined, errors.EmptyTargets);
+      const isRising = slashIndices.every((index, at) => index > (slashIndices[at - 1] ?? -1));
+      ensure(isRising, errors.NotSortedAndUnique);
+      ensure(last < storage.unappliedSlashes.decodeLen(era), errors.InvalidSlashIndex);
+      const chosen = new Set(slashIndices);
+      cancel(era, (_, index) => chosen.has(index));
+    },
+  }),
+  applySlash: call({
+    index: 31,
+    docs: 'Applies a slash that was reported after its due era, `slash_era`, began. Anyone may, and success is free.',
+    args: { slashEra: EraIndex, slashKey: SlashKey },
+    weight: () =>
+      weights.applySlash.base + weights.applySlash.perNominator * BigInt(constants.maxExposurePageSize),
+    run(origin, { slashEra, slashKey }) {
+      ensureSigned(origin);
+      ensure(slashEra <= activeEra(), errors.EraNotStarted);
+      const slashes = takeDeferred(slashEra, isAmong([slashKey]));
+      ensure(slashes.length > 0, errors.InvalidSlashRecord);
+      for (const slash of slashes) applyDeferred(slash, slashEra);
+      return { paysFee: false };
+    },
+  }),
+  manualSlash: call({
+    index: 33,
+    docs: 'Root reports an offence of a validator in `era`. It is deferred like any other, and earns no bounty for anyone.',
+    args: { validatorStash: AccountId, era: EraIndex, slashFraction: Perbill.codec },
+    weight: weights.manualSlash.base,
+    run(origin, { validatorStash, era, slashFraction }) {
+      ensureRoot(origin);
+      const session = storage.erasStartSessionIndex.get(era);
+      ensure(era <= activeEra() && session !== undefined, errors.InvalidEraToReward);
+      stakingOffenceHandler.onOffence([{ offender: validatorStash, reporters: [] }], slashFraction, session);
+    },
+  }),
+  cancelDeferredSlashByKey: call({
+    index: 34,
+    docs: 'Root cancels slashes that are due in `era`, by their keys in `UnappliedSlashKeys`. Unknown keys are skipped.',
+    args: { era: EraIndex, slashKeys: vec(SlashKey) },
+    weight: ({ slashKeys }) => cancelWeight(slashKeys),
+    run(origin, { era, slashKeys }) {
+      ensureRoot(origin);
+      ensure(slashKeys.length > 0, errors.EmptyTargets);
+      cancel(era, isAmong(slashKeys));
+    },
+  }),
+};

@@ -1,0 +1,32 @@
+import { declarePallet, interfaces } from '../../frame/index.ts';
+import type {
+  Currency,
+  SessionInterface,
+  SessionLength,
+  SlashListener,
+  SortedList,
+  Time,
+} from '../interfaces/index.ts';
+import { declaredConstants } from './constants.ts';
+import { declaredErrors } from './errors.ts';
+import { declaredEvents } from './events.ts';
+import { declaredStorage } from './storage.ts';
+
+export interface StakingNeeds {
+  currency: Currency;
+  time: Time;
+  session: SessionInterface;
+  sessionLength: SessionLength;
+  voterList: SortedList;
+  slashListeners: readonly SlashListener[];
+}
+
+export const { storage, events, errors, constants, needs, log, implement } = declarePallet('Staking', {
+  docs: 'Nominated proof of stake: bonds, elections, rewards and slashes.',
+  storageVersion: 16,
+  needs: interfaces<StakingNeeds>(),
+  constants: declaredConstants,
+  storage: declaredStorage,
+  events: declaredEvents,
+  errors: declaredErrors,
+});

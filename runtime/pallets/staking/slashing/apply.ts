@@ -1,0 +1,34 @@
+import { min, saturatingSub } from '../../../../primitives/arithmetic/index.ts';
+import { findBond, save } from '../ledger.ts';
+import { slashLedger } from '../ledger-slash.ts';
+import { constants, events, needs } from '../pallet.ts';
+import type { UnappliedSlash } from '../types.ts';
+
+/** Takes what a record says is owed. Reporters share its bounty, and the rest goes to the treasury. */
+export function applySlash(record: UnappliedSlash, offenceEra: number): void {
+  const { currency } = needs;
+  const liableFrom = offenceEra + constants.bondingDuration;
+  let bounty = record.payout;
+  let taken = 0n;
+  for (const [stash, owed] of [[record.validator, record.own] as const, ...record.others]) {
+    const bond = owed > 0n ? findBond(stash) : undefined;
+    if (bond === undefined) continue;
+    const amount = slashLedger(bond, owed, currency.existentialDeposit(), liableFrom);
+    if (amount === 0n) continue;
+    const seized = currency.slash(stash, amount);
+    taken += seized;
+    bounty = saturatingSub(bounty, amount - seized);
+    save(bond);
+    events.Slashed({ staker: stash, amount });
+    for (const listener of needs.slashListeners) {
+      listener.onSlash({ stash, amount, active: bond.active, unlocking: bond.unlocking });
+    }
+  }
+
+  // These mints only hand on what was just destroyed, so the issuance limit has no say in them.
+  const share = min(bounty, taken) / BigInt(record.reporters.length || 1);
+  for (const reporter of record.reporters) {
+    if (currency.mint(reporter, share)) taken -= share;
+  }
+  if (constants.treasury) currency.mint(constants.treasury, taken);
+}
