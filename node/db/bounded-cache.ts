@@ -34,6 +34,11 @@ export class BoundedCache<K, V> {
     this.#youngWeight += this.#weigh(value, key);
   }
 
+  /** Sets a key only if it is cached. */
+  replace(key: K, value: V): void {
+    if (this.#young.has(key) || this.#old.has(key)) this.set(key, value);
+  }
+
   delete(key: K): void {
     this.#young.delete(key);
     this.#old.delete(key);

@@ -21,8 +21,8 @@ export interface NodeValue {
 }
 
 export interface TrieNode {
-  /** One nibble a byte. */
-  readonly partial: Uint8Array;
+  /** One nibble an item. */
+  readonly partial: Uint8Array | readonly number[];
   readonly value: NodeValue | undefined;
   /** Merkle values by nibble. A leaf has none. */
   readonly children: readonly (Uint8Array | undefined)[];

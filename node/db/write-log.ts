@@ -1,0 +1,71 @@
+// Checks LevelDB's write-ahead log before LevelDB sees it.
+//
+// On opening, LevelDB drops log records that fail their checksum, goes on with the later ones and deletes
+// the log, all in silence: `level` has no way to turn on its strict mode. That would lose blocks that
+// were reported final, and the evidence with them.
+//
+// A log is a row of 32 KiB blocks. A record is a masked CRC-32C (4 bytes), a length (2) and a type (1),
+// then its data, and never crosses a block's end. A crash may cut the last record short, or leave zeros
+// from some point to the end of the file. Neither is damage: that write was never confirmed.
+
+const BLOCK_BYTES = 32_768;
+const HEADER_BYTES = 7;
+const CASTAGNOLI = 0x82f63b78;
+const MASK_DELTA = 0xa282ead8;
+/** The unit in which a disk keeps or loses a write. */
+const SECTOR_BYTES = 512;
+
+const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
+  let crc = byte;
+  for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? (crc >>> 1) ^ CASTAGNOLI : crc >>> 1;
+  return crc;
+});
+
+function crcStep(crc: number, byte: number): number {
+  return (CRC_TABLE[(crc ^ byte) & 255] ?? 0) ^ (crc >>> 8);
+}
+
+function masked(runningCrc: number): number {
+  const crc = ~runningCrc;
+  return (((crc >>> 15) | (crc << 17)) + MASK_DELTA) >>> 0;
+}
+
+function checksum(log: Buffer, start: number, end: number): number {
+  let crc = -1;
+  for (let at = start; at < end; at++) crc = crcStep(crc, log[at] ?? 0);
+  return masked(crc);
+}
+
+/** Whether a record that claims to run past the end of the file is whole, with a wrong length. */
+function endsSooner(log: Buffer, record: number): boolean {
+  let crc = -1;
+  for (let at = record + HEADER_BYTES - 1; at < log.length; at++) {
+    crc = crcStep(crc, log[at] ?? 0);
+    if (masked(crc) === log.readUInt32LE(record)) return true;
+  }
+  return false;
+}
+
+function zeroFrom(log: Buffer, start: number): boolean {
+  return start < log.length && log.subarray(start).every((byte) => byte === 0);
+}
+
+/** The offset of the first record that is neither sound nor an unfinished last write. */
+export function firstDamage(log: Buffer): number | undefined {
+  for (let at = 0; at + HEADER_BYTES <= log.length; ) {
+    const blockEnd = at - (at % BLOCK_BYTES) + BLOCK_BYTES;
+    if (blockEnd - at < HEADER_BYTES) {
+      at = blockEnd;
+      continue;
+    }
+    const end = at + HEADER_BYTES + log.readUInt16LE(at + 4);
+    if (end > blockEnd) return at;
+    if (end > log.length) return endsSooner(log, at) ? at : undefined;
+    if (checksum(log, at + HEADER_BYTES - 1, end) !== log.readUInt32LE(at)) {
+      const lastSector = end - 1 - ((end - 1) % SECTOR_BYTES);
+      return zeroFrom(log, Math.max(at, lastSector)) ? undefined : at;
+    }
+    at = end;
+  }
+  return undefined;
+}
