@@ -1,4 +1,4 @@
-/** All that a runtime needs of the state under it. Never change the bytes that a state gives. */
+/** Never change the bytes that a state gives. */
 export interface StateReader {
   get(key: Uint8Array): Uint8Array | undefined;
   /** The first key after `key` in byte order. */
@@ -8,6 +8,16 @@ export interface StateReader {
 /** Writes by `bytesKey` of the storage key. `undefined` removes the key. */
 export type Changes = ReadonlyMap<string, Uint8Array | undefined>;
 
+/** A state as the executor reads it. Keys are in `bytesKey` form. */
+export interface ExecutionState {
+  read(key: string): Uint8Array | undefined;
+  keyAfter(key: string): string | undefined;
+  /** BLAKE2b-256 of the value under `:code`. */
+  codeHash(): Uint8Array | undefined;
+  /** The root that the state would have with these changes. */
+  rootAfter(changes: Changes): Uint8Array;
+}
+
 export interface StateDifference {
   readonly key: Uint8Array;
   readonly before: Uint8Array | undefined;
@@ -15,7 +25,7 @@ export interface StateDifference {
 }
 
 /** One block's state. Pin the block to go on reading it after an `await`. */
-export interface StateView extends StateReader {
+export interface StateView extends StateReader, ExecutionState {
   readonly root: Uint8Array;
   /** BLAKE2b-256 of the value, which a long value has ready. */
   valueHash(key: Uint8Array): Uint8Array | undefined;
