@@ -8,7 +8,7 @@ export interface CallOptions {
   readonly signatures?: Partial<SignatureChecks>;
   /** Without these, the runtime's attempt to use one fails the call. */
   readonly offchain?: Partial<OffchainHost>;
-  /** A `performance.now()` time. The first storage access after it fails the call. */
+  /** A `performance.now()` time. The first use of the host after it fails the call. */
   readonly deadline?: number;
 }
 

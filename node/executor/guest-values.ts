@@ -1,0 +1,55 @@
+// Reading values that a runtime made, without running any of its code on the node's behalf.
+import { isProxy, isUint8Array } from 'node:util/types';
+
+const MAX_TEXT_LENGTH = 16_384;
+const TYPED_ARRAY: object = Object.getPrototypeOf(Uint8Array.prototype);
+
+/** A mistake of the runtime's that every node sees alike, so the runtime may catch it. */
+export class Misuse extends Error {}
+
+/** The true length, whatever properties the array has been given. */
+export function lengthOf(bytes: Uint8Array): number {
+  return Reflect.get(TYPED_ARRAY, 'length', bytes);
+}
+
+/** Use the result only through `lengthOf` and as the source of a copy. */
+export function guestBytes(value: unknown): Uint8Array {
+  if (!isUint8Array(value)) throw new Misuse('The host takes bytes as a Uint8Array');
+  // An array whose buffer was detached or shrunk has no bytes, and cannot be copied.
+  return lengthOf(value) === 0 ? new Uint8Array(0) : value;
+}
+
+export function copyFromGuest(value: unknown): Uint8Array {
+  return new Uint8Array(guestBytes(value));
+}
+
+export function copyListFromGuest(list: unknown): Uint8Array[] {
+  if (isProxy(list) || !Array.isArray(list)) throw new Misuse('The host takes a list as an array');
+  const copies: Uint8Array[] = [];
+  for (let i = 0; i < list.length; i++)
+    copies.push(copyFromGuest(Object.getOwnPropertyDescriptor(list, i)?.value));
+  return copies;
+}
+
+export function guestText(value: unknown): string {
+  if (typeof value !== 'string') throw new Misuse('The host takes text as a string');
+  return value.length > MAX_TEXT_LENGTH ? `${value.slice(0, MAX_TEXT_LENGTH)}...` : value;
+}
+
+/** Getters may run here, so call this while the runtime's call is still open. */
+export function describeThrown(thrown: unknown): { message: string; stack: string | undefined } {
+  try {
+    if (!(thrown instanceof Error)) return { message: guestText(String(thrown)), stack: undefined };
+    return { message: guestText(String(thrown.message)), stack: guestText(String(thrown.stack)) };
+  } catch {
+    return { message: 'It threw a value that cannot be shown', stack: undefined };
+  }
+}
+
+/** V8 has no codes for these. */
+const EXHAUSTED = /^(Maximum call stack size exceeded|Array buffer allocation failed)/;
+
+/** Whether the message is of running out of stack or memory, which differs from node to node. */
+export function isExhaustion(message: string): boolean {
+  return EXHAUSTED.test(message);
+}
