@@ -2,6 +2,7 @@ export type ChainErrorCode =
   | 'UnknownBlock'
   | 'UnknownParent'
   | 'StatePruned'
+  | 'BodyPruned'
   /** The block can never be valid: its sender is at fault. */
   | 'BadBlock'
   /** The block, or the step asked for, is not on a chain through the last finalized block. */

@@ -49,7 +49,7 @@ export interface ImportOptions extends WriteOptions {
   readonly origin?: BlockOrigin;
   /** Overrides the fork choice, by which a block becomes best if it is higher than the best. */
   readonly best?: boolean;
-  /** Finalizes the block in the same batch. */
+  /** Finalizes the block in the same batch, which is synced by default if it has a justification. */
   readonly finalize?: boolean;
   /** Stored as given: the caller has checked them. */
   readonly justifications?: readonly Justification[];
@@ -143,6 +143,8 @@ export interface Genesis {
   readonly storage: Iterable<readonly [Uint8Array, Uint8Array]>;
   /** Any text about where this genesis came from. It is stored in the same batch, and never changes. */
   readonly origin: string;
+  /** For a new database, in place of 256. */
+  readonly defaultStatePruning?: Pruning | undefined;
 }
 
 export interface ChainOptions {
@@ -154,10 +156,8 @@ export interface ChainOptions {
    */
   readonly genesis?: (storedOrigin: string | undefined) => Genesis | undefined | Promise<Genesis | undefined>;
   /** Left out, each keeps its stored value, or else takes its default. */
-  readonly statePruning?: Pruning;
-  readonly blocksPruning?: Pruning;
-  /** For a new database, in place of 256. */
-  readonly defaultStatePruning?: Pruning;
+  readonly statePruning?: Pruning | undefined;
+  readonly blocksPruning?: Pruning | undefined;
 }
 
 export interface Chain {
