@@ -12,8 +12,6 @@ export interface RpcLimits {
   maxBatchLength: number;
 }
 
-/** No flag raises a request or a reply past this: V8's strings end at 512 MiB, and `ws` counts in 31 bits. */
-export const MAX_MESSAGE_BYTES = 256 * MIB;
 /** Sockets beyond `maxConnections` that may idle between HTTP requests or wait for their refusal. */
 export const SPARE_SOCKETS = 512;
 /** With this many calls unanswered, a connection is not read until one ends. */

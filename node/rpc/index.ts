@@ -3,7 +3,6 @@ import type { ChainInfo } from '../../chain-spec/types.ts';
 import type { Backend } from '../../rpc/backend.ts';
 import { standardGroups } from '../../rpc/groups.ts';
 import { healthOf } from '../../rpc/legacy/system.ts';
-import { MAX_MESSAGE_BYTES } from '../../rpc/limits.ts';
 import type { MethodGroup } from '../../rpc/method.ts';
 import type { PeersBackend } from '../../rpc/peers.ts';
 import { DEFAULT_ORIGINS } from '../../rpc/server/access.ts';
@@ -46,11 +45,6 @@ function withoutBigints(value: unknown): unknown {
 export async function startRpc(options: RpcOptions): Promise<RpcServer> {
   const { config, chain, info, isAuthority, hasDevControls, peers = lonePeers() } = options;
   const allowUnsafe = config.methods === 'auto' ? !config.external : config.methods === 'unsafe';
-  const limits = {
-    ...config,
-    maxRequestBytes: Math.min(config.maxRequestBytes, MAX_MESSAGE_BYTES),
-    maxResponseBytes: Math.min(config.maxResponseBytes, MAX_MESSAGE_BYTES),
-  };
   const feed = new ChainFeed(chain);
   const calls = new RuntimeCalls(chain);
   const backend: Backend = {
@@ -64,7 +58,7 @@ export async function startRpc(options: RpcOptions): Promise<RpcServer> {
       isArchive: typeof chain.statePruning === 'string' && typeof chain.blocksPruning === 'string',
       hasDevControls,
     },
-    limits,
+    limits: config,
     allowUnsafe,
     chain,
     pool: poolBackend(options.pool, chain),
@@ -81,7 +75,7 @@ export async function startRpc(options: RpcOptions): Promise<RpcServer> {
     allowUnsafe,
     origins: config.cors ?? DEFAULT_ORIGINS,
     hosts: config.hosts ?? [],
-    limits,
+    limits: config,
     groups: [...standardGroups(backend), ...options.groups],
     barrier: feed.barrier,
     health: () => healthOf(peers),
