@@ -1,0 +1,168 @@
+// The RPC server over the real database and executor, with runtimes made to be slow.
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { DEFAULT_POOL, DEFAULT_RPC } from '../../../node/config.ts';
+import { Keystore } from '../../../node/keystore/index.ts';
+import { TransactionPool } from '../../../node/pool/index.ts';
+import { CallThread } from '../../../node/rpc/call-thread.ts';
+import { startRpc } from '../../../node/rpc/index.ts';
+import { MAX_QUEUED_CALLS, RuntimeCalls } from '../../../node/rpc/runtime-calls.ts';
+import { keyBytes } from '../../../primitives/bytes.ts';
+import { blake2_256 } from '../../../primitives/hash.ts';
+import { toHex } from '../../../primitives/hex.ts';
+import { trieRoot } from '../../../primitives/trie/index.ts';
+import { MAX_PINS } from '../../../rpc/limits.ts';
+import { BareClient } from '../../support/node.ts';
+import { failure, watch } from '../../support/rpc.ts';
+import { addBlock, addBlocks, bundleOf, edit, openToyChain } from '../../support/toy-chain.ts';
+
+const hex = (text) => toHex(keyBytes(text));
+const NOTHING = new Uint8Array();
+
+const SLOW_CODE = bundleOf(`
+  endless() { for (;;); },
+  hog() { for (const kept = []; ; ) kept.push(Array(100000).fill(0)); },
+  walk(key) { return host.storageGet(host.storageNextKey(key)); },
+  root(key) { host.storageSet(key, key); return host.storageRoot(); },
+  BabeApi_slow(key) { for (let i = 0; i < 500000; i++) host.storageExists(key); return host.storageGet(key); },`);
+
+async function serve(chain, properties = {}) {
+  const server = await startRpc({
+    config: { ...DEFAULT_RPC, port: 0 },
+    chain,
+    pool: new TransactionPool(undefined, DEFAULT_POOL),
+    keystore: new Keystore(),
+    info: { name: 'Toy', chainType: 'Live', properties },
+    isAuthority: false,
+    hasDevControls: false,
+    groups: [],
+  });
+  onTestFinished(() => server.close());
+  return BareClient.connect(server.url);
+}
+
+describe('runtime calls', () => {
+  const entries = [
+    [':code', SLOW_CODE],
+    ['a', '1'],
+    ['b', '2'],
+  ];
+  const genesis = () => ({
+    storage: entries.map((pair) => pair.map((part) => (part.buffer ? part : keyBytes(part)))),
+    origin: 'toy',
+  });
+
+  test('the worker reads values, next keys and roots through the node', async () => {
+    const client = await serve(await openToyChain({ genesis }));
+    expect(await client.call('state_call', 'walk', hex('a'))).toBe(hex('2'));
+    const written = [...genesis().storage, [keyBytes('c'), keyBytes('c')]];
+    expect(await client.call('state_call', 'root', hex('c'))).toBe(toHex(trieRoot(written, blake2_256, 1)));
+  });
+
+  test('a look-up that turns out slow is finished in the worker', async () => {
+    const chain = await openToyChain({ genesis });
+    const calls = new RuntimeCalls(chain);
+    const output = calls.run(chain.best.hash, 'BabeApi_slow', keyBytes('b'));
+    expect(output).toBeInstanceOf(Promise);
+    expect(await output).toEqual(keyBytes('2'));
+    await calls.stop();
+  });
+
+  test('an endless call holds up neither blocks nor other clients, nor the stop', async () => {
+    const chain = await openToyChain();
+    const slow = addBlock(chain, chain.best, [edit(':code', SLOW_CODE)]);
+    const client = await serve(chain);
+    await failure(client.call('state_call', 'walk', '0xff', toHex(slow.hash)));
+    const ended = vi.fn();
+    client.call('state_call', 'endless', '0x', toHex(slow.hash)).then(ended, ended);
+    for (let tip = chain.genesis; tip.number < 20; ) {
+      tip = addBlock(chain, tip, [], { best: true });
+      expect(await client.call('chain_getBlockHash')).toBe(toHex(tip.hash));
+    }
+    expect(ended).not.toHaveBeenCalled();
+  });
+
+  test('a call past its time or memory fails, and the next one runs', async () => {
+    const chain = await openToyChain({ genesis });
+    const [hasty, usual] = [new RuntimeCalls(chain, new CallThread(200)), new RuntimeCalls(chain)];
+    await expect(hasty.run(chain.best.hash, 'endless', NOTHING)).rejects.toThrow(
+      'endless ran past the limit of 200 ms',
+    );
+    const [hog, next] = ['hog', 'walk'].map((name) => usual.run(chain.best.hash, name, keyBytes('a')));
+    await expect(hog).rejects.toThrow(/memory limit/);
+    expect(await next).toEqual(keyBytes('2'));
+    await Promise.all([hasty.stop(), usual.stop()]);
+  });
+
+  test('calls past the length of the queue are refused at once', async () => {
+    const client = await serve(await openToyChain({ genesis }));
+    const call = () => client.call('state_call', 'endless', '0x');
+    for (let i = 0; i < MAX_QUEUED_CALLS; i++) call().catch(() => {});
+    expect(await failure(call())).toMatchObject({
+      code: -32009,
+      data: expect.stringContaining(String(MAX_QUEUED_CALLS)),
+    });
+  });
+});
+
+test('a long key scan lets blocks by, and sees one state although it is pruned meanwhile', async () => {
+  const entries = Array.from({ length: 40_000 }, (_, i) => [`k${String(i).padStart(5, '0')}`, 'v']);
+  const chain = await openToyChain({ entries, statePruning: 1 });
+  const start = addBlock(chain, chain.best, [], { finalize: true });
+  const client = await serve(chain);
+  let keys;
+  const scan = client.call('state_getKeys', hex('k'), toHex(start.hash)).then((found) => {
+    keys = found;
+  });
+  await client.call('system_name');
+  while (!keys) {
+    addBlock(chain, chain.best, [edit(entries.at(-chain.best.number)[0])], { finalize: true });
+    await new Promise(setImmediate);
+  }
+  await scan;
+  expect(chain.best.number).toBeGreaterThan(start.number + 2);
+  expect(keys).toEqual(entries.map(([key]) => hex(key)));
+  expect(chain.hasState(start.hash)).toBe(false);
+});
+
+test('a client hears of a block only once it is flushed', async () => {
+  const chain = await openToyChain();
+  const client = await serve(chain);
+  const heads = await watch(client, 'chain_subscribeNewHeads');
+  await heads.next();
+  const order = [];
+  const flushed = chain.flushed.bind(chain);
+  const slowDisk = () => new Promise((resolve) => setTimeout(resolve, 50));
+  vi.spyOn(chain, 'flushed').mockImplementation(() =>
+    slowDisk()
+      .then(flushed)
+      .then(() => order.push('flushed')),
+  );
+  addBlock(chain, chain.best);
+  await Promise.all([
+    heads.next().then(() => order.push('told')),
+    client.call('chain_getBlockHash').then(() => order.push('told')),
+  ]);
+  expect(order).toEqual(['flushed', 'told', 'told']);
+});
+
+test('only finalized pins count towards the limit that stops a follower', async () => {
+  const chain = await openToyChain();
+  const client = await serve(chain);
+  const follow = await watch(client, 'chainHead_v1_follow', false);
+  const lastEvent = () => client.call('system_name').then(() => follow.all.at(-1).event);
+  const blocks = addBlocks(chain, chain.best, MAX_PINS + 10);
+  expect(await lastEvent()).toBe('bestBlockChanged');
+  // Genesis is the first pin.
+  chain.finalize(blocks[MAX_PINS - 2].hash);
+  expect(await lastEvent()).toBe('finalized');
+  await client.call('chainHead_v1_unpin', follow.id, toHex(chain.genesis.hash));
+  chain.finalize(blocks[MAX_PINS - 1].hash);
+  expect(await lastEvent()).toBe('finalized');
+  chain.finalize(blocks[MAX_PINS].hash);
+  expect(await lastEvent()).toBe('stop');
+});
+
+test('a property too large for a JSON number is sent as a string', async () => {
+  const client = await serve(await openToyChain(), { supply: 10n ** 24n });
+  expect(await client.call('system_properties')).toEqual({ supply: `1${'0'.repeat(24)}` });
+});
