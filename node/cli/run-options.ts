@@ -1,8 +1,8 @@
 // The flags of a running node, named as Substrate names them.
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, Option } from 'commander';
 import { DEFAULT_POOL, DEFAULT_RPC, MEGABYTE, type RpcConfig, type Sealing } from '../config.ts';
 import { addChainOptions, type ChainOptions } from './chain-options.ts';
-import { instant, integerIn, listOrAll, port } from './values.ts';
+import { instant, integerIn, listOrAll, nodeName, port } from './values.ts';
 
 export const DEV_IDENTITIES = ['alice', 'bob', 'charlie', 'dave', 'eve', 'ferdie', 'one', 'two'] as const;
 export const DEFAULT_PEER_PORT = 30_333;
@@ -56,11 +56,6 @@ const count = integerIn(0);
 const positive = integerIn(1);
 /** Past this a message would no longer fit one JavaScript string. */
 const megabytes = integerIn(1, 500);
-
-function nodeName(text: string): string {
-  if (/^[^\p{Cc}\p{Cf}\p{Zl}\p{Zp}]{1,64}$/u.test(text)) return text;
-  throw new InvalidArgumentError('Expected 1 to 64 printable characters.');
-}
 
 export function capitalized(word: string): string {
   return word.charAt(0).toUpperCase() + word.slice(1);

@@ -28,3 +28,8 @@ export function instant(text: string): number {
   if (time > 0) return time;
   throw new InvalidArgumentError('Expected Unix milliseconds or a date such as 2030-01-01T00:00:00Z.');
 }
+
+export function nodeName(text: string): string {
+  if (/^[^\p{Cc}\p{Cf}\p{Zl}\p{Zp}]{1,64}$/u.test(text)) return text;
+  throw new InvalidArgumentError('Expected 1 to 64 printable characters.');
+}

@@ -1,6 +1,7 @@
 // The messages of block-announces/1 (SCALE) and sync/2 (protobuf). Decoders blame the peer for bad bytes.
 import { EngineId, Hash, Header } from '../../primitives/block/index.ts';
 import { bytesEqual, concatBytes, copyBytes } from '../../primitives/bytes.ts';
+import { GRANDPA_ENGINE } from '../../primitives/consensus/index.ts';
 import { blake2_256 } from '../../primitives/hash.ts';
 import * as scale from '../../primitives/scale/index.ts';
 import { orderedTrieRoot } from '../../primitives/trie/index.ts';
@@ -10,7 +11,6 @@ import { MAX_BLOCKS_PER_RESPONSE, MAX_DIGEST_ITEMS, MAX_EXTRINSICS_PER_RESPONSE 
 import { bytesOf, decodeFields, encodeFields, type Field, numberOf } from '../network/protobuf.ts';
 import type { DownloadedBlock } from './importer.ts';
 
-export const GRANDPA_ENGINE = 'FRNK';
 export const PART = { header: 0x0100_0000, body: 0x0200_0000, justification: 0x1000_0000 } as const;
 export const WHOLE_BLOCK = PART.header | PART.body | PART.justification;
 

@@ -1,6 +1,11 @@
 import type { Command } from 'commander';
 import { chainSpecCommands } from './chain-spec.ts';
 import { purgeChainCommand } from './purge-chain.ts';
+import { testnetCommand } from './testnet.ts';
 
 /** In the order of `--help`. */
-export const COMMANDS: readonly ((program: Command) => void)[] = [chainSpecCommands, purgeChainCommand];
+export const COMMANDS: readonly ((program: Command) => void)[] = [
+  chainSpecCommands,
+  purgeChainCommand,
+  testnetCommand,
+];
