@@ -1,7 +1,7 @@
 // A call fails by throwing a `Failure`: one of its pallet's declared errors, or a standard one.
 import type { ArithmeticError, DispatchError, TokenError } from '../../primitives/block/index.ts';
 import type { Result } from '../../primitives/scale/index.ts';
-import { context, transactional } from './context.ts';
+import { transactional } from './context.ts';
 
 /** What a call may say once it has run. */
 export interface PostInfo {
@@ -34,13 +34,6 @@ export class Failure {
   toString(): string {
     return this.docs === '' ? this.name : `${this.name}: ${this.docs}`;
   }
-}
-
-export function moduleFailure(pallet: string, name: string, index: number, docs: string): Failure {
-  return new Failure(`${pallet}.${name}`, docs, () => ({
-    type: 'Module',
-    value: { index: context().runtime.mount(pallet).index, error: Uint8Array.of(index, 0, 0, 0) },
-  }));
 }
 
 const plain = (type: Exclude<DispatchError, { value: unknown }>['type']) =>

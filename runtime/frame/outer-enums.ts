@@ -15,7 +15,11 @@ export function describedOnly(type: () => scale.TypeInfo): scale.Codec<unknown> 
 }
 
 function variantsOf(pallet: PalletDefinition, kind: EnumKind): scale.Variant[] {
-  if (kind === 'Error') return pallet.errors.map((error, index) => ({ ...error, index, fields: [] }));
+  if (kind === 'Error') {
+    return pallet.errors.map(({ name, docs, reason }, index) => {
+      return { name, index, docs, fields: reason ? [{ codec: reason }] : [] };
+    });
+  }
   if (kind === 'Event') {
     return pallet.events.map(({ name, docs, codec }, index) => {
       return { name, index, docs, fields: scale.fieldsOf(codec) };

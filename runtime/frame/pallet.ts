@@ -5,8 +5,14 @@ import type { RuntimeApi } from './api.ts';
 import { type Call, type CallBuilder, callBuilder, type Values } from './call.ts';
 import { type Constant, type PlacedConstant, placeConstants } from './constants.ts';
 import { context } from './context.ts';
+import {
+  type DeclaredError,
+  declaredError,
+  defineError,
+  type ErrorDeclaration,
+  type ErrorDefinition,
+} from './errors.ts';
 import { type Emitter, type EventDeclaration, type EventDefinition, emitter } from './events.ts';
-import { type Failure, moduleFailure } from './failure.ts';
 import type { Genesis } from './genesis.ts';
 import { type Log, palletLog } from './log.ts';
 import { camelCase, checkIndex, checkName, mapValues, refuseRepeats, upperFirst } from './names.ts';
@@ -69,7 +75,7 @@ export interface PalletDefinition extends Implementation {
   readonly storage: readonly StorageItem[];
   readonly constants: readonly PlacedConstant[];
   readonly events: readonly EventDefinition[];
-  readonly errors: readonly { readonly name: string; readonly docs: string }[];
+  readonly errors: readonly ErrorDefinition[];
   readonly callsByIndex: Readonly<Record<number, { readonly name: string; readonly call: Call }>>;
 }
 
@@ -94,7 +100,7 @@ interface Handles<Storage, Events, Errors, Constants> {
   readonly name: string;
   readonly storage: Storage;
   readonly events: { readonly [Name in keyof Events]: Emitter<Events[Name]> };
-  readonly errors: { readonly [Name in keyof Errors]: Failure };
+  readonly errors: { readonly [Name in keyof Errors]: DeclaredError<Errors[Name]> };
   readonly constants: ConstantValues<Constants>;
 }
 
@@ -142,7 +148,7 @@ function numbered<T>(pallet: string, kind: string, declared: Named<T>): [string,
 export function declarePallet<
   Storage extends Named<StorageItem> = None,
   Events extends Named<EventDeclaration> = None,
-  Errors extends Named<string> = None,
+  Errors extends Named<ErrorDeclaration> = None,
   Constants extends Named<Constant> = None,
   Needs extends object = None,
 >(
@@ -154,7 +160,7 @@ export function declarePallet(
   declaration: PalletDeclaration<
     Named<StorageItem>,
     Named<EventDeclaration>,
-    Named<string>,
+    Named<ErrorDeclaration>,
     Named<Constant>,
     object
   > = {},
@@ -167,7 +173,7 @@ export function declarePallet(
     storageVersion,
     storage: Object.values(storage),
     constants: placeConstants(constants),
-    errors: numbered(name, 'error', errors).map(([name, docs]) => ({ name, docs })),
+    errors: numbered(name, 'error', errors).map(([name, error]) => defineError(name, error)),
     events: numbered(name, 'event', events).map(([name, { docs, fields = {} }]) => {
       return { name, docs, codec: scale.struct(fields) };
     }),
@@ -177,7 +183,7 @@ export function declarePallet(
     storage,
     events: mapValues(events, (_, event) => emitter(name, event)),
     errors: Object.fromEntries(
-      declared.errors.map((error, index) => [error.name, moduleFailure(name, error.name, index, error.docs)]),
+      declared.errors.map((error, index) => [error.name, declaredError(name, error, index)]),
     ),
     constants: Object.defineProperties(
       {},

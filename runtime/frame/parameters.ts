@@ -2,7 +2,7 @@
 // like a genesis patch; one that it leaves out takes the runtime's default.
 import { bytesEqual } from '../../primitives/bytes.ts';
 import type { Constant } from './constants.ts';
-import { context, withContext } from './context.ts';
+import { context } from './context.ts';
 import { fromJson } from './json/from-json.ts';
 import { fieldAt, type Json, type JsonObject, objectAt, parseJson } from './json/json.ts';
 import { toJson } from './json/to-json.ts';
@@ -95,8 +95,4 @@ export function keepFixedParameters(trailer: string): { trailer: string } | { ch
     }
   }
   return { trailer: JSON.stringify(kept) };
-}
-
-export function withParameters<T>(parameters: Parameters, run: () => T): T {
-  return withContext({ ...context(), parameters }, run);
 }

@@ -17,9 +17,10 @@ import { ExtrinsicBytes, parseExtrinsic, UncheckedExtrinsic } from '../extrinsic
 import { ConfigError } from '../json/json.ts';
 import { encodeMetadata, METADATA_VERSIONS } from '../metadata/metadata.ts';
 import { executeBlock, finalizeBlock, initializeBlock } from './block.ts';
-import { buildGenesis, defaultGenesis } from './genesis.ts';
+import { buildGenesis, changeParameters, defaultGenesis } from './genesis.ts';
 import { checkInherents, createInherents } from './inherents.ts';
 import { applyExtrinsic, validateTransaction } from './transactions.ts';
+import { checkState } from './upgrade.ts';
 
 const Block = scale.named(
   'sp_runtime::generic::block::Block',
@@ -112,20 +113,25 @@ const transactionQueue = runtimeApi('TaggedTransactionQueue', 3, {
   }),
 });
 
+function refusingConfig<T>(read: () => T): scale.Result<T, string> {
+  try {
+    return { ok: true, value: read() };
+  } catch (error) {
+    if (error instanceof ConfigError) return { ok: false, error: error.message };
+    throw error;
+  }
+}
+
 const genesisBuilder = runtimeApi('GenesisBuilder', 1, {
   buildState: apiMethod({
     docs: 'Writes the first state from a JSON config, or says at which path the config is wrong.',
     args: { json: scale.bytes },
     returns: scale.result(scale.unit, scale.str),
-    run({ json }): scale.Result<null, string> {
-      try {
+    run: ({ json }) =>
+      refusingConfig(() => {
         buildGenesis(utf8Decode(json));
-        return { ok: true, value: null };
-      } catch (error) {
-        if (error instanceof ConfigError) return { ok: false, error: error.message };
-        throw error;
-      }
-    },
+        return null;
+      }),
   }),
   getPreset: apiMethod({
     docs: 'Given no name, the default config as JSON.',
@@ -140,10 +146,28 @@ const genesisBuilder = runtimeApi('GenesisBuilder', 1, {
   }),
 });
 
+const upgradeTrial = runtimeApi('UpgradeTrial', 1, {
+  changeParameters: apiMethod({
+    docs: "Given a chain's parameters and changes to them, both as JSON, the parameters for this runtime.",
+    args: { present: scale.str, changes: scale.str },
+    returns: scale.result(scale.str, scale.str),
+    run: ({ present, changes }) => refusingConfig(() => changeParameters(present, changes)),
+  }),
+  checkState: apiMethod({
+    docs: 'Fails unless all storage decodes and every invariant holds. It reads the whole state.',
+    returns: scale.unit,
+    run() {
+      checkState();
+      return null;
+    },
+  }),
+});
+
 export const executiveApis: readonly RuntimeApi[] = [
   core,
   metadata,
   blockBuilder,
   transactionQueue,
   genesisBuilder,
+  upgradeTrial,
 ];

@@ -3,11 +3,18 @@ import { CODE_KEY, joinCode, splitCode } from '../../../primitives/code.ts';
 import { context } from '../context.ts';
 import { atGenesisPath } from '../genesis.ts';
 import { fromJson } from '../json/from-json.ts';
-import { fieldAt, type JsonObject, objectAt, parseJson, refuseUnknownKeys } from '../json/json.ts';
+import {
+  ConfigError,
+  fieldAt,
+  type JsonObject,
+  objectAt,
+  parseJson,
+  refuseUnknownKeys,
+} from '../json/json.ts';
 import { toJson } from '../json/to-json.ts';
 import { mapValues } from '../names.ts';
 import type { Mount } from '../pallet.ts';
-import { Parameters, parametersOf } from '../parameters.ts';
+import { keepFixedParameters, Parameters, parametersOf } from '../parameters.ts';
 import { storeVersion } from './upgrade.ts';
 
 export function checkParameters(): void {
@@ -17,7 +24,7 @@ export function checkParameters(): void {
 }
 
 /** Refuses a key that is no pallet's, or that is not among `keysOf` its pallet. */
-export function checkKeys(config: JsonObject, keysOf: (mount: Mount) => string[]): void {
+function checkKeys(config: JsonObject, keysOf: (mount: Mount) => string[]): void {
   const { pallets } = context().runtime;
   refuseUnknownKeys(
     config,
@@ -75,4 +82,21 @@ export function defaultGenesis(): string {
     return [mount.pallet.configKey, { ...Object.fromEntries(parameters), ...fields }];
   });
   return JSON.stringify(Object.fromEntries(sections));
+}
+
+/** Gives the trailer for an upgrade to this runtime, or throws a `ConfigError`. */
+export function changeParameters(presentJson: string, changesJson: string): string {
+  const running = context();
+  const present = objectAt(parseJson(presentJson), '');
+  const changes = objectAt(parseJson(changesJson), '');
+  checkKeys(changes, (mount) => parametersOf(mount).map(({ key }) => key));
+  const sections = running.runtime.pallets.map((mount) => [
+    mount.pallet.configKey,
+    { ...sectionOf(present, mount), ...sectionOf(changes, mount) },
+  ]);
+  running.parameters = Parameters.read(Object.fromEntries(sections));
+  const kept = keepFixedParameters(presentJson);
+  if ('changed' in kept) throw new ConfigError(kept.changed, 'genesis set it for good');
+  checkParameters();
+  return running.parameters.toTrailer();
 }

@@ -3,7 +3,6 @@
 import { toHex } from '../../../primitives/hex.ts';
 import * as scale from '../../../primitives/scale/index.ts';
 import { context } from '../context.ts';
-import type { Failure } from '../failure.ts';
 import { createLog } from '../log.ts';
 import { zeroOf } from '../zero.ts';
 import type { KeyPart } from './hashers.ts';
@@ -39,7 +38,7 @@ export function errorQuery(name: string): Query<never, never> {
 
 export interface StorageOwner {
   readonly name: string;
-  readonly errors: Readonly<Record<string, Failure>>;
+  readonly errors: Readonly<Record<string, unknown>>;
 }
 
 /** One line of the metadata. */
