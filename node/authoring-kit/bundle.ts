@@ -15,25 +15,16 @@ export interface BundleOptions {
   readonly root: string;
   /** From `root`. Its default export is the runtime. */
   readonly entry: string;
-  /** In place of the one in the source. */
-  readonly specVersion?: number | undefined;
-}
-
-export interface Bundle {
-  readonly code: Uint8Array;
-  /** The absolute paths of the files that went into it. */
-  readonly inputs: readonly string[];
 }
 
 const ENTRY_NAME = 'loam-runtime-entry';
 
-function entryScript({ entry, specVersion }: BundleOptions): string {
-  const change = specVersion === undefined ? '' : `.extend({ version: { specVersion: ${specVersion} } })`;
-  return `import declared from ${JSON.stringify(`./${entry}`)};
-    if (typeof declared?.extend !== 'function') throw new Error('The default export is not a runtime');
-    const runtime = declared${change};
+function entryScript({ entry }: BundleOptions): string {
+  return `import runtime from ${JSON.stringify(`./${entry}`)};
+    if (typeof runtime?.extend !== 'function') throw new Error('The default export is not a runtime');
     export const hostVersion = runtime.hostVersion;
-    export const load = (host, parameters) => runtime.load(host, parameters);`;
+    export const load = (host, parameters) => runtime.load(host, parameters);
+    export const withSpecVersion = (specVersion) => runtime.extend({ version: { specVersion } });`;
 }
 
 const imports: esbuild.Plugin = {
@@ -78,13 +69,12 @@ function isBuildFailure(error: unknown): error is esbuild.BuildFailure {
 
 async function build(root: string, options: BundleOptions, variant: esbuild.BuildOptions) {
   try {
-    const { outputFiles, metafile } = await esbuild.build({
+    const { outputFiles } = await esbuild.build({
       ...variant,
       absWorkingDir: root,
       stdin: { contents: entryScript(options), resolveDir: root, sourcefile: ENTRY_NAME },
       outfile: 'runtime.js',
       write: false,
-      metafile: true,
       bundle: true,
       format: 'iife',
       globalName: BUNDLE_VARIABLE,
@@ -105,7 +95,7 @@ async function build(root: string, options: BundleOptions, variant: esbuild.Buil
     });
     const text = (extension: string) => outputFiles.find((file) => file.path.endsWith(extension))?.text ?? '';
     const map: SourceMapPayload = JSON.parse(text('.map'));
-    return { script: text('.js'), map, inputs: Object.keys(metafile.inputs) };
+    return { script: text('.js'), map };
   } catch (error) {
     throw isBuildFailure(error) ? new BuildError(problemsOf(root, options, error.errors)) : error;
   }
@@ -120,7 +110,7 @@ function withoutLookalikes(script: string): string {
 }
 
 /** Throws a `BuildError` for anything wrong with the source. */
-export async function bundleRuntime(options: BundleOptions): Promise<Bundle> {
+export async function bundleRuntime(options: BundleOptions): Promise<Uint8Array> {
   const root = fs.realpathSync(options.root);
   const nameOf = (source: string) => sourceName(root, path.resolve(root, source));
   const [real, marked] = await Promise.all([
@@ -134,8 +124,5 @@ export async function bundleRuntime(options: BundleOptions): Promise<Bundle> {
   const map = { ...real.map, sources: real.map.sources.map((source) => nameOf(source).name) };
   const encodedMap = Buffer.from(JSON.stringify(map)).toString('base64');
   const script = `${withoutLookalikes(real.script)}//# sourceMappingURL=data:application/json;base64,${encodedMap}\n`;
-  return {
-    code: new TextEncoder().encode(script),
-    inputs: real.inputs.filter((input) => input !== ENTRY_NAME).map((input) => path.resolve(root, input)),
-  };
+  return new TextEncoder().encode(script);
 }

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { authoringCommands } from './authoring.ts';
 import { chainSpecCommands } from './chain-spec.ts';
 import { purgeChainCommand } from './purge-chain.ts';
 import { testnetCommand } from './testnet.ts';
@@ -7,5 +8,6 @@ import { testnetCommand } from './testnet.ts';
 export const COMMANDS: readonly ((program: Command) => void)[] = [
   chainSpecCommands,
   purgeChainCommand,
+  authoringCommands,
   testnetCommand,
 ];

@@ -1,0 +1,19 @@
+import { once } from 'node:events';
+import { parentPort } from 'node:worker_threads';
+import { lockDownRealm } from '../executor/lockdown.ts';
+import { configureLogs } from '../log.ts';
+import type { TrialAnswer } from './trial.ts';
+import { explain, runTrial } from './trial-steps.ts';
+
+// What a migration logs here, it will log again on the chain.
+configureLogs({ filters: ['off'] });
+lockDownRealm();
+
+if (parentPort) {
+  const [request] = await once(parentPort, 'message');
+  const answer: TrialAnswer = await runTrial(request).then(
+    (report) => ({ report }),
+    (error) => ({ failure: explain(error) }),
+  );
+  parentPort.postMessage(answer);
+}
