@@ -3,6 +3,7 @@ import { bytesKey } from '../../primitives/bytes.ts';
 import { CODE_KEY, splitCode } from '../../primitives/code.ts';
 import * as scale from '../../primitives/scale/index.ts';
 import type { Claim } from '../authoring/types.ts';
+import type { Chain } from '../chain/types.ts';
 import type { StateReader } from '../state/types.ts';
 import { session, staking } from '../well-known.ts';
 import { type ControlContext, repeat } from './control.ts';
@@ -48,19 +49,26 @@ function sparseClaim(sealer: Sealer, authors: ReadonlySet<string>): Claim {
   return next;
 }
 
-function sessionsPerEra(state: StateReader): number {
-  const { parameters = '{}' } = splitCode(state.get(CODE_KEY) ?? new Uint8Array());
-  return Number(JSON.parse(parameters).staking?.sessionsPerEra);
+async function readSessionsPerEra(chain: Chain): Promise<number> {
+  const { hash } = chain.best;
+  const { parameters = '{}' } = splitCode(chain.state(hash).get(CODE_KEY) ?? new Uint8Array());
+  const given = JSON.parse(parameters).staking?.sessionsPerEra;
+  if (given !== undefined) return Number(given);
+  // The runtime's default shows only in its metadata, which is slow to load.
+  const { RuntimeTypes } = await import('../client/runtime-types.ts');
+  return Number(
+    new RuntimeTypes(scale.bytes.decode(chain.metadata(hash))).constant('Staking', 'SessionsPerEra'),
+  );
 }
 
 /** Whether the block that led from `before` to `after` opened a session and failed to elect in it. */
-function electionFailed(before: StateReader, after: StateReader): boolean {
+function electionFailed(before: StateReader, after: StateReader, sessionsPerEra: number): boolean {
   const planned = staking.currentEra(after) ?? 0;
   if (planned > (staking.activeEra(after) ?? 0)) return false;
   const forcing = staking.forceEra(before) ?? 'NotForcing';
   if (forcing !== 'NotForcing') return forcing !== 'ForceNone';
   const start = staking.eraStartSession(after, scale.u32.encode(planned)) ?? 0;
-  return (session.index(after) ?? 0) + 1 - start >= sessionsPerEra(after);
+  return (session.index(after) ?? 0) + 1 - start >= sessionsPerEra;
 }
 
 export async function advance(
@@ -88,6 +96,7 @@ export async function advance(
   if (eras > 0) {
     if (at.era === null) throw controlError('No era can start: this chain has no active staking era');
     const goal = at.era + eras;
+    const sessionsPerEra = await readSessionsPerEra(chain);
     const stuck = (cause: string) =>
       controlError(`No era can start after era ${staking.currentEra(head())}: ${cause}`);
     await repeat(context, {
@@ -99,7 +108,11 @@ export async function advance(
         const banned = pool.usage.ready.count === 0 && staking.forceEra(before) === 'ForceNone';
         if (banned && (staking.currentEra(before) ?? 0) < goal) throw stuck('Staking.ForceEra is ForceNone');
         step();
-        if (at.session === sessionBefore || (at.era ?? goal) >= goal || !electionFailed(before, head()))
+        if (
+          at.session === sessionBefore ||
+          (at.era ?? goal) >= goal ||
+          !electionFailed(before, head(), sessionsPerEra)
+        )
           return;
         throw stuck(
           `the election in block #${chain.best.number} failed. It needs Staking.MinimumValidatorCount candidates, and a winner with session keys`,

@@ -1,6 +1,5 @@
 // The controls that change state. Each seals one block that holds its inherent and no transaction, so the
 // chain stays valid and replays from its blocks.
-import { DispatchResult } from '../../primitives/block/index.ts';
 import { bytesEqual, bytesKey } from '../../primitives/bytes.ts';
 import { encodeAddress } from '../../primitives/crypto/index.ts';
 import { DEV_INHERENT, DevControl, type DevOrigin, type StorageEdit } from '../../primitives/dev-controls.ts';
@@ -9,7 +8,6 @@ import { invalidParam, messageOf } from '../../rpc/errors.ts';
 import type { Proposal } from '../authoring/proposer.ts';
 import type { BlockInfo } from '../chain/types.ts';
 import { session, storedValue } from '../well-known.ts';
-import { controlError } from './errors.ts';
 import type { Sealer } from './sealer.ts';
 
 export interface StorageEdits {
@@ -17,10 +15,10 @@ export interface StorageEdits {
   readonly items: StorageEdit[];
 }
 
-const lastDispatch = storedValue('DevControls', 'LastDispatch', DispatchResult);
+const lastError = storedValue('DevControls', 'LastError', scale.str);
 
-function propose(sealer: Sealer, control: DevControl, argument: string, without?: string): Proposal {
-  const claim = sealer.nextClaim({ without });
+function propose(sealer: Sealer, control: DevControl, argument: string): Proposal {
+  const claim = sealer.nextClaim();
   try {
     return sealer.propose(claim, [DEV_INHERENT, DevControl.encode(control)]);
   } catch (error) {
@@ -42,19 +40,11 @@ export function setStorage(sealer: Sealer, value: StorageEdits): BlockInfo {
 }
 
 /** Gives the name of the error, if the call failed. */
-export async function dispatch(
-  sealer: Sealer,
-  origin: DevOrigin,
-  call: Uint8Array,
-): Promise<string | undefined> {
+export function dispatch(sealer: Sealer, origin: DevOrigin, call: Uint8Array): string | undefined {
   const proposal = propose(sealer, { type: 'Dispatch', value: { origin, call } }, 'call');
-  const result = lastDispatch(proposal.state);
-  if (result === undefined) throw controlError('This runtime has no DevControls pallet');
+  const error = lastError(proposal.state);
   sealEdit(sealer, proposal);
-  if (result.ok) return undefined;
-  const { RuntimeTypes } = await import('../client/runtime-types.ts');
-  const metadata = scale.bytes.decode(sealer.node.chain.metadata(sealer.node.chain.best.hash));
-  return new RuntimeTypes(metadata).errorName(result.error);
+  return error || undefined;
 }
 
 export function offend(sealer: Sealer, validator: Uint8Array, perbill: number): BlockInfo {

@@ -130,14 +130,11 @@ export function devMethods(sealer: Sealer, control: Control): MethodGroup {
       },
     ),
 
-    dev_dispatch: control(
-      { options: p.object({ origin: dev.origin, call: p.bytes }) },
-      async ({ options }) => {
-        const error = await dispatch(sealer, options.origin, options.call);
-        const hash = report(`Dispatched a call${error === undefined ? '' : `, which failed with ${error}`}`);
-        return { hash, success: error === undefined, error };
-      },
-    ),
+    dev_dispatch: control({ options: p.object({ origin: dev.origin, call: p.bytes }) }, ({ options }) => {
+      const error = dispatch(sealer, options.origin, options.call);
+      const hash = report(`Dispatched a call${error === undefined ? '' : `, which failed with ${error}`}`);
+      return { hash, success: error === undefined, error };
+    }),
 
     dev_offend: control(
       { options: p.object({ validator: dev.account, perbill: p.integer(0, BILLION) }) },

@@ -149,8 +149,8 @@ export class TransactionPool {
   /** Drops a transaction that the runtime refused after it was admitted. */
   invalidate({ key, hash, bytes }: PoolTransaction, error: TransactionValidityError | Error): void {
     if (this.#queues.get(key) === undefined) return;
-    const reason = error instanceof Error ? error.message : this.#validator.explain(bytes, error);
-    log.info(`Dropped transaction ${shortHex(hash)}: ${reason}`);
+    const reason = error instanceof Error ? error.message : errorName(error);
+    log.info(`Dropped transaction ${shortHex(hash)}: ${reason}${senderOf(bytes)}`);
     this.counts.invalidated++;
     this.#watchers.notify(key, { type: 'invalid', reason });
     this.#queues.remove(key);
@@ -342,13 +342,9 @@ export class TransactionPool {
 
   #logRefusal({ bytes, origin }: Submission, hash: Hash, { refusal, message }: PoolError): void {
     this.counts.refused++;
-    // Gossip repeats itself by design, so its refusals are no news.
-    const level = origin === 'peer' ? 'debug' : 'info';
-    if (!log.isLevelEnabled(level)) return;
-    const reason =
-      refusal.code === 'Invalid'
-        ? this.#validator.explain(bytes, refusal.validity)
-        : `${message}${senderOf(bytes)}`;
-    log[level](`Refused transaction ${shortHex(hash)}: ${reason}`);
+    // Gossip repeats itself by design, and the runtime logs its own refusals, with their figures.
+    const level = origin === 'peer' || refusal.code === 'Invalid' ? 'debug' : 'info';
+    if (log.isLevelEnabled(level))
+      log[level](`Refused transaction ${shortHex(hash)}: ${message}${senderOf(bytes)}`);
   }
 }

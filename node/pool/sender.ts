@@ -9,7 +9,7 @@ export function isSigned(extrinsic: Uint8Array): boolean {
 }
 
 /** Nothing for bytes that are unsigned or unreadable. */
-export function signatureOf(bytes: Uint8Array): ExtrinsicSignature | undefined {
+function signatureOf(bytes: Uint8Array): ExtrinsicSignature | undefined {
   try {
     return decodeExtrinsic(bytes).signed;
   } catch (error) {

@@ -53,8 +53,6 @@ export interface Validator {
   validate(submission: Submission, at?: Hash): Verdict;
   /** Runs the runtime at once, and checks the signatures off this thread. */
   validateBurst(submissions: readonly Submission[]): Promise<Verdict[]>;
-  /** For the log: the sender, and the figures behind the error. */
-  explain(bytes: Uint8Array, error: TransactionValidityError): string;
 }
 
 export interface PoolBlock {

@@ -8,7 +8,6 @@ import { concatBytes } from '../../primitives/bytes.ts';
 import type { Chain } from '../chain/types.ts';
 import type { CallOptions, SignatureChecks } from '../executor/types.ts';
 import type { SignatureCheck, Verifier } from '../verifier/index.ts';
-import { explain } from './explain.ts';
 import type { Origin, Submission, Validator, Verdict } from './types.ts';
 
 const SOURCES: Readonly<Record<Origin, Uint8Array>> = {
@@ -66,5 +65,5 @@ export function runtimeValidator(chain: Chain, verifier: Pick<Verifier, 'verify'
     );
   }
 
-  return { validate, validateBurst, explain: (bytes, error) => explain(chain, bytes, error) };
+  return { validate, validateBurst };
 }

@@ -38,7 +38,7 @@ function setUp(options = {}) {
     return model.workers.then(() => verdicts);
   };
   const pool = new TransactionPool(
-    { validate, validateBurst, explain: (_, error) => error.value.type },
+    { validate, validateBurst },
     { maxCount: 100, maxBytes: 10_000, banSeconds: 60, ...options },
   );
   let made = 0;
