@@ -15,5 +15,6 @@ export function createProgram(): Command {
   return addRunOptions(program)
     .version(VERSION)
     .helpOption('-h, --help', 'show this help')
-    .helpCommand(false);
+    .helpCommand(false)
+    .action(async (options) => (await import('./run.ts')).run(options));
 }

@@ -1,11 +1,15 @@
 import type { Command } from 'commander';
 import { authoringCommands } from './authoring.ts';
 import { chainSpecCommands } from './chain-spec.ts';
+import { devCommands } from './dev.ts';
+import { keyCommands } from './key.ts';
 import { purgeChainCommand } from './purge-chain.ts';
 import { testnetCommand } from './testnet.ts';
 
 /** In the order of `--help`. */
 export const COMMANDS: readonly ((program: Command) => void)[] = [
+  devCommands,
+  keyCommands,
   chainSpecCommands,
   purgeChainCommand,
   authoringCommands,

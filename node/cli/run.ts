@@ -1,0 +1,39 @@
+// `loam` with no command: runs a node until a signal or a fault ends it.
+import { logger } from '../log.ts';
+import { startNode } from '../service/index.ts';
+import { applyLogOptions } from './chain-options.ts';
+import { nodeConfig } from './run-config.ts';
+import type { RunOptions } from './run-options.ts';
+
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/** npm passes on a Ctrl-C that the terminal has already sent to us. One that soon is no second request. */
+const ECHO_MS = 1000;
+
+/** Resolves on the first signal. A later one ends the process at once, which the database survives. */
+function stopSignal(): Promise<void> {
+  let firstAt: number | undefined;
+  return new Promise((resolve) => {
+    for (const signal of STOP_SIGNALS) {
+      process.on(signal, () => {
+        firstAt ??= performance.now();
+        if (performance.now() - firstAt > ECHO_MS) process.exit(1);
+        resolve();
+      });
+    }
+  });
+}
+
+export async function run(options: RunOptions): Promise<void> {
+  applyLogOptions(options);
+  const stopped = stopSignal();
+  const node = await startNode(nodeConfig(options));
+  const failure = await Promise.race([stopped, node.failure]);
+  if (failure) {
+    await node.stop().catch(() => {});
+    throw failure;
+  }
+  await node.stop();
+  logger('node').info('Stopped');
+  process.exit(0);
+}

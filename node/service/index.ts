@@ -1,0 +1,119 @@
+// Puts a node together from its parts, and takes it apart again in the reverse order.
+import '../network/promise-with-resolvers.ts';
+import path from 'node:path';
+import { shortHex } from '../../primitives/hex.ts';
+import type { MethodGroup } from '../../rpc/method.ts';
+import { VERSION } from '../assets.ts';
+import type { Authoring } from '../authoring/types.ts';
+import type { NodeConfig } from '../config.ts';
+import { Babe } from '../consensus/babe.ts';
+import { startDevChain } from '../dev/index.ts';
+import { type OpenedChain, openChain } from '../genesis/open-chain.ts';
+import { Keystore } from '../keystore/index.ts';
+import { logger } from '../log.ts';
+import { followChain, runtimeValidator, TransactionPool } from '../pool/index.ts';
+import { type RpcServer, startRpc } from '../rpc/index.ts';
+import { Verifier } from '../verifier/index.ts';
+import { joinNetwork } from './networked.ts';
+import { Teardown } from './teardown.ts';
+
+const log = logger('node');
+
+export interface RunningNode {
+  /** `ws://127.0.0.1:PORT`. */
+  readonly url: string;
+  /** Resolves with the cause if the node cannot go on. Its owner should then stop it. */
+  readonly failure: Promise<Error>;
+  /** May be called more than once. */
+  stop(): Promise<void>;
+}
+
+/** A dev chain's node seals it, unless it is no validator and is told where to find the one that does. */
+function sealsDevChain({ validator, network }: NodeConfig, { devControls, info }: OpenedChain): boolean {
+  const others = network
+    ? network.bootNodes.length + network.reservedNodes.length + info.bootNodes.length
+    : 0;
+  return devControls && (validator || others === 0);
+}
+
+function refuseDevFlags({ dev }: NodeConfig, { devControls }: OpenedChain): void {
+  const flags = {
+    '--sealing': dev.sealing,
+    '--finality-lag': dev.finalityLag,
+    '--genesis-time': dev.genesisTime,
+  };
+  const [flag] = Object.entries(flags).find(([, value]) => value !== undefined) ?? [];
+  if (flag === undefined) return;
+  const lack = devControls ? 'this node only follows its peers' : 'this chain has no dev controls';
+  throw new Error(`${flag} is for a node that seals a dev chain, such as --dev, and ${lack}`);
+}
+
+function announce(config: NodeConfig, { chain, info, folder }: OpenedChain, url: string): void {
+  const { best, finalized, genesis } = chain;
+  log.info(`Loam ${VERSION}, on ${info.name} (genesis ${shortHex(genesis.hash)})`);
+  log.info(`Data is in ${folder}${config.storage.basePath === undefined ? ', until the node stops' : ''}`);
+  if (best.number > 0)
+    log.info(`Going on from #${best.number} (${shortHex(best.hash)}), finalized #${finalized.number}`);
+  log.info(
+    `JSON-RPC is at ${url} - open Apps at https://polkadot.js.org/apps/?rpc=${encodeURIComponent(url)}`,
+  );
+}
+
+async function assemble(
+  config: NodeConfig,
+  teardown: Teardown,
+  fail: (error: unknown) => void,
+): Promise<string> {
+  const opened = await openChain(config.chain, config.storage);
+  teardown.add(opened.close);
+  const { chain, info, devControls } = opened;
+  chain.events.on('fatal', fail);
+  const seals = sealsDevChain(config, opened);
+  if (!seals) refuseDevFlags(config, opened);
+
+  const directory = config.keys.keystorePath ?? path.join(opened.folder, 'keystore');
+  const keystore = new Keystore({ directory, password: config.keys.password });
+  for (const suri of [...config.keys.suris, ...(seals ? opened.devSuris : [])]) keystore.addDevKeys(suri);
+
+  const verifier = new Verifier();
+  teardown.add(() => verifier.stop());
+  const pool = new TransactionPool(runtimeValidator(chain, verifier), config.pool);
+  teardown.add(() => pool.stop());
+  followChain(pool, chain);
+
+  const parts: Authoring = { chain, pool, keystore, babe: new Babe(chain, { devControls }) };
+  const networked = await joinNetwork({ config, opened, parts, teardown, fail });
+
+  let rpc: RpcServer | undefined;
+  const dev = seals ? startDevChain(parts, config.dev, () => rpc?.catchUp()) : undefined;
+  teardown.add(() => dev?.stop());
+  const groups: MethodGroup[] = [...networked.groups, ...(dev?.groups ?? [])];
+  rpc = await startRpc({
+    config: config.rpc,
+    chain,
+    pool,
+    keystore,
+    info,
+    isAuthority: config.validator || seals,
+    hasDevControls: devControls,
+    peers: networked.peers,
+    groups,
+  });
+  teardown.add(rpc.close);
+  announce(config, opened, rpc.url);
+  return rpc.url;
+}
+
+export async function startNode(config: NodeConfig): Promise<RunningNode> {
+  const teardown = new Teardown();
+  let fail: (error: unknown) => void = () => {};
+  const failure = new Promise<Error>((resolve) => {
+    fail = (error) => resolve(error instanceof Error ? error : new Error(String(error)));
+  });
+  try {
+    return { url: await assemble(config, teardown, fail), failure, stop: () => teardown.run() };
+  } catch (error) {
+    await teardown.run().catch(() => {});
+    throw error;
+  }
+}

@@ -1,0 +1,68 @@
+// The part of a node that deals with others: peers, consensus, metrics, and authoring by the slot.
+import type { MethodGroup } from '../../rpc/method.ts';
+import type { PeersBackend } from '../../rpc/peers.ts';
+import { authorBySlot } from '../authoring/by-slot.ts';
+import type { Authoring } from '../authoring/types.ts';
+import type { NodeConfig } from '../config.ts';
+import { startConsensus } from '../consensus/index.ts';
+import type { OpenedChain } from '../genesis/open-chain.ts';
+import type { Metric } from '../metrics/types.ts';
+import { startNetworking } from '../network/index.ts';
+import type { ConsensusNetwork } from '../network/types.ts';
+import type { Teardown } from './teardown.ts';
+
+interface Options {
+  readonly config: NodeConfig;
+  readonly opened: OpenedChain;
+  readonly parts: Authoring;
+  readonly teardown: Teardown;
+  fail(error: unknown): void;
+}
+
+export interface Networked {
+  readonly peers: PeersBackend | undefined;
+  readonly groups: readonly MethodGroup[];
+}
+
+function reasonNotToAuthor(network: ConsensusNetwork, { forceAuthoring }: NodeConfig): string | undefined {
+  if (network.isMajorSyncing()) return 'this node is still syncing';
+  if (forceAuthoring || network.peerCount() > 0) return undefined;
+  return 'this node has no peers (--force-authoring lifts this)';
+}
+
+export async function joinNetwork({ config, opened, parts, teardown, fail }: Options): Promise<Networked> {
+  const { chain, info, folder, devControls } = opened;
+  const groups: MethodGroup[] = [];
+  const metrics: Metric[] = [];
+  const { ss58Format } = info.properties;
+
+  async function attach(network: ConsensusNetwork) {
+    const consensus = await startConsensus({
+      ...parts,
+      network,
+      devControls,
+      onFailure: fail,
+      vote: config.validator && config.grandpa,
+      ss58Prefix: typeof ss58Format === 'number' ? ss58Format : 42,
+    });
+    teardown.add(() => consensus.stop());
+    groups.push(...consensus.groups);
+    metrics.push(...consensus.metrics);
+    if (config.validator && !devControls)
+      teardown.add(authorBySlot(parts, () => reasonNotToAuthor(network, config)));
+    return consensus.importer;
+  }
+
+  const networking = await startNetworking({
+    config,
+    chain,
+    info,
+    folder,
+    pool: parts.pool,
+    attach,
+    onFailure: fail,
+  });
+  teardown.add(() => networking.stop());
+  networking.addMetrics(metrics);
+  return { peers: networking.peers, groups };
+}
