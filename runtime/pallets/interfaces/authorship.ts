@@ -1,5 +1,5 @@
 export interface AuthorshipHandler {
-  /** Runs as each block initializes, before any session rotates in it. */
+  /** Runs as each block initializes, once any session has rotated: the author is of the new set. */
   noteAuthor(author: Uint8Array): void;
 }
 

@@ -1,7 +1,7 @@
 /** Whether a payment may take its payer below the existential deposit, which deletes the account. */
 export type Liveness = 'KeepAlive' | 'AllowDeath';
 
-/** The native token. Methods that can fail throw an error of the Balances pallet and change nothing. */
+/** The native token. Methods that can fail throw a dispatch error and change nothing. */
 export interface Currency {
   existentialDeposit(): bigint;
   totalIssuance(): bigint;
@@ -42,10 +42,10 @@ export interface Currency {
 
 /** Fees are taken before a call and settled after it. In between, they still count as issued. */
 export interface FeeCurrency {
-  canPayFee(who: Uint8Array, amount: bigint): boolean;
+  /** The free balance above every lock and the existential deposit. */
+  spendableOnFees(who: Uint8Array): bigint;
   withdrawFee(who: Uint8Array, amount: bigint): void;
-  /** Pays out of a withdrawn fee. Returns false if the account cannot take the amount. */
+  /** Pays out of a withdrawn fee. Returns false if the account is gone or cannot take the amount. */
   creditFromFee(who: Uint8Array, amount: bigint): boolean;
   burnFromFee(amount: bigint): void;
-  accountExists(who: Uint8Array): boolean;
 }

@@ -1,3 +1,5 @@
+import type { MembershipProof } from '../../../primitives/consensus/index.ts';
+
 /** Chooses validators. Session calls `endSession(i)`, `startSession(i + 1)`, then `newSession(i + 2)`. */
 export interface SessionManager {
   /** The validators of that session, or nothing to keep the present ones. Genesis asks for 0, then 1. */
@@ -28,4 +30,42 @@ export interface SessionInterface {
   disable(validator: Uint8Array, severity: number): void;
   /** Forgets the sessions before `index`, whose offences can then no longer be proved. */
   pruneHistoryUpTo(index: number): void;
+}
+
+export interface SessionKeys {
+  readonly babe: Uint8Array;
+  readonly grandpa: Uint8Array;
+}
+
+export type KeyedValidator = [validator: Uint8Array, keys: SessionKeys];
+
+export interface NewSession {
+  readonly index: number;
+  readonly active: readonly KeyedValidator[];
+  /** Those of the session after. */
+  readonly queued: readonly KeyedValidator[];
+  /** Whether each list may differ from the one before it. */
+  readonly changed: boolean;
+  readonly queuedChanged: boolean;
+}
+
+/** A user of session keys. */
+export interface SessionHandler {
+  /** These validators serve sessions 0 and 1. */
+  onGenesisSession(validators: readonly KeyedValidator[]): void;
+  onNewSession(session: NewSession): void;
+  onDisabled?(index: number): void;
+  onPruneHistory?(upTo: number): void;
+}
+
+export interface SessionSchedule {
+  /** Asked as each block initializes. */
+  shouldEndSession(): boolean;
+}
+
+/** Proofs that a session key was a validator's, which stay good for as long as the session is remembered. */
+export interface KeyOwnership {
+  /** For the current session. `keyType` is `babe` or `gran`. */
+  prove(keyType: string, key: Uint8Array): MembershipProof | undefined;
+  ownerOf(keyType: string, key: Uint8Array, proof: MembershipProof): Uint8Array | undefined;
 }

@@ -1,0 +1,162 @@
+// Calls made of calls. Each inner call runs with the outer origin, and so under a proxy's filter too.
+import { keyBytes } from '../../../primitives/bytes.ts';
+import {
+  type AccountId,
+  call,
+  concatBytes,
+  constant,
+  DispatchError,
+  type DispatchInfo,
+  DispatchResult,
+  declarePallet,
+  dispatch,
+  dispatchErrors,
+  dispatchInfo,
+  ensure,
+  ensureRoot,
+  ensureSigned,
+  type Failure,
+  hashing,
+  type Origin,
+  OriginCaller,
+  RuntimeCall,
+  scale,
+  signed,
+  withFilter,
+} from '../../frame/index.ts';
+import { weights } from './weights.ts';
+import { wrapping } from './wrapping.ts';
+
+const { events, errors, constants, implement } = declarePallet('Utility', {
+  docs: 'Batches, and calls under a derived account or another origin.',
+  constants: {
+    batchedCallsLimit: constant(scale.u32, 10_922, 'The most calls in one batch.', {
+      name: 'batched_calls_limit',
+    }),
+  },
+  events: {
+    BatchInterrupted: {
+      docs: 'A batch stopped at this call. Those before it stand.',
+      fields: { index: scale.u32, error: DispatchError },
+    },
+    BatchCompleted: { docs: 'Every call of a batch succeeded.' },
+    BatchCompletedWithErrors: { docs: 'A forced batch reached its end, and some of its calls failed.' },
+    ItemCompleted: { docs: 'One call of a batch succeeded.' },
+    ItemFailed: { docs: 'One call of a forced batch failed.', fields: { error: DispatchError } },
+    DispatchedAs: {
+      docs: 'A call ran under another origin, with this result.',
+      fields: { result: DispatchResult },
+    },
+  },
+  errors: { TooManyCalls: 'The batch has more than `batched_calls_limit` calls.' },
+});
+
+const batchArgs = { calls: scale.vec(RuntimeCall) };
+
+type BatchInfo = Omit<DispatchInfo, 'paysFee'>;
+
+// Each level of a nesting weighs all that is below it as it runs. Without this, a wide batch at the bottom
+// of a deep one would cost hundreds of times what it pays. An entry lasts as long as its decoded call.
+const weighed = new WeakMap<readonly RuntimeCall[], BatchInfo>();
+
+function weighBatch({ calls }: { calls: readonly RuntimeCall[] }): BatchInfo {
+  const known = weighed.get(calls);
+  if (known) return known;
+  const infos = calls.map((inner) => dispatchInfo(inner));
+  const info: BatchInfo = {
+    weight: infos.reduce((sum, { weight }) => sum + weights.batch.perItem + weight, weights.batch.base),
+    class: infos.some((inner) => inner.class === 'Normal') ? 'Normal' : 'Operational',
+  };
+  weighed.set(calls, info);
+  return info;
+}
+
+/** `onFailure` is given the weight used so far, and says whether the batch goes on. */
+function runBatch(
+  origin: Origin,
+  calls: readonly RuntimeCall[],
+  onFailure: (failure: Failure, index: number, used: bigint) => 'stop' | 'continue',
+) {
+  ensure(origin.type !== 'None', dispatchErrors.BadOrigin);
+  ensure(calls.length <= constants.batchedCallsLimit, errors.TooManyCalls);
+  let actualWeight = weights.batch.base;
+  let hasFailed = false;
+  for (const [index, inner] of calls.entries()) {
+    const { failure, weight } = dispatch(inner, origin);
+    actualWeight += weights.batch.perItem + weight;
+    if (!failure) events.ItemCompleted();
+    else if (onFailure(failure, index, actualWeight) === 'stop') return { actualWeight };
+    else hasFailed = true;
+  }
+  if (hasFailed) events.BatchCompletedWithErrors();
+  else events.BatchCompleted();
+  return { actualWeight };
+}
+
+const isNotBatchAll = ({ pallet, name }: RuntimeCall) => pallet !== 'Utility' || name !== 'batchAll';
+
+function derivativeOf(who: AccountId, index: number): AccountId {
+  return hashing.blake2_256(concatBytes(keyBytes('modlpy/utilisuba'), who, scale.u16.encode(index)));
+}
+
+export const Utility = implement({
+  calls: {
+    batch: call({
+      index: 0,
+      docs: 'Runs calls in order until one fails. It succeeds either way: look for `BatchInterrupted`.',
+      args: batchArgs,
+      weight: weighBatch,
+      run: (origin, { calls }) =>
+        runBatch(origin, calls, (failure, index) => {
+          events.BatchInterrupted({ index, error: failure.toDispatchError() });
+          return 'stop';
+        }),
+    }),
+    asDerivative: call({
+      index: 1,
+      docs: "Runs a call as one of the sender's numbered sub-accounts, which have no keys of their own.",
+      args: { index: scale.u16, call: RuntimeCall },
+      weight: ({ call }) => wrapping(call, weights.asDerivative.base),
+      run(origin, { index, call }) {
+        const { failure, weight } = dispatch(
+          call,
+          signed(derivativeOf(ensureSigned(origin), index), origin.filter),
+        );
+        const used = { actualWeight: weights.asDerivative.base + weight };
+        if (failure) throw failure.with(used);
+        return used;
+      },
+    }),
+    batchAll: call({
+      index: 2,
+      docs: 'Runs calls in order, and undoes them all if one fails. It may not hold another `batch_all`.',
+      args: batchArgs,
+      weight: weighBatch,
+      run: (origin, { calls }) =>
+        runBatch(withFilter(origin, isNotBatchAll), calls, (failure, _, actualWeight) => {
+          throw failure.with({ actualWeight });
+        }),
+    }),
+    dispatchAs: call({
+      index: 3,
+      docs: 'Root runs a call under any origin. Its result is in `DispatchedAs`.',
+      args: { asOrigin: OriginCaller, call: RuntimeCall },
+      weight: ({ call }) => wrapping(call, weights.dispatchAs.base),
+      run(origin, { asOrigin, call }) {
+        ensureRoot(origin);
+        events.DispatchedAs({ result: dispatch(call, asOrigin).result });
+      },
+    }),
+    forceBatch: call({
+      index: 4,
+      docs: 'Runs every call, whichever of them fail.',
+      args: batchArgs,
+      weight: weighBatch,
+      run: (origin, { calls }) =>
+        runBatch(origin, calls, (failure) => {
+          events.ItemFailed({ error: failure.toDispatchError() });
+          return 'continue';
+        }),
+    }),
+  },
+});

@@ -1,0 +1,58 @@
+// Loam's runtime. Genesis and hooks run in the order of this list; the indices are the wire format.
+import { defineRuntime } from './frame/index.ts';
+import { Authorship, authorship } from './pallets/authorship/index.ts';
+import { Babe, babeSessionHandler, epochSchedule, slotAuthor, slotClock } from './pallets/babe/index.ts';
+import { Balances, currency, feeCurrency } from './pallets/balances/index.ts';
+import { DevControls } from './pallets/dev-controls/index.ts';
+import { Grandpa, grandpaSessionHandler } from './pallets/grandpa/index.ts';
+import { Historical, historicalSessionHandler, keyOwnership } from './pallets/historical/index.ts';
+import { Offences, offences } from './pallets/offences/index.ts';
+import { Session, session } from './pallets/session/index.ts';
+import {
+  Staking,
+  stakingAuthorship,
+  stakingOffenceHandler,
+  stakingScores,
+  stakingSessionManager,
+} from './pallets/staking/index.ts';
+import { Sudo } from './pallets/sudo/index.ts';
+import { System, systemExtensions } from './pallets/system/index.ts';
+import { Timestamp, time } from './pallets/timestamp/index.ts';
+import { chargeTransactionPayment, TransactionPayment } from './pallets/transaction-payment/index.ts';
+import { Utility } from './pallets/utility/index.ts';
+import { sortedVoters, VoterList } from './pallets/voter-list/index.ts';
+
+const reporting = { keyOwnership, offences, authorship };
+
+export default defineRuntime({
+  version: { specName: 'loam', specVersion: 1 },
+  pallets: [
+    System.at(0),
+    Babe.at(1, { session, ...reporting }),
+    Timestamp.at(2, { slots: slotClock }),
+    Balances.at(3),
+    TransactionPayment.at(4, { currency: feeCurrency, authorship }),
+    Staking.at(6, {
+      currency,
+      time,
+      session,
+      sessionLength: epochSchedule,
+      voterList: sortedVoters,
+      slashListeners: [],
+    }),
+    Offences.at(7, { handler: stakingOffenceHandler }),
+    Historical.at(8, { session }),
+    Session.at(9, {
+      schedule: epochSchedule,
+      manager: stakingSessionManager,
+      handlers: [historicalSessionHandler, babeSessionHandler, grandpaSessionHandler],
+    }),
+    Authorship.at(5, { finder: slotAuthor, handlers: [stakingAuthorship] }),
+    Grandpa.at(10, reporting),
+    VoterList.at(11, { scores: stakingScores }),
+    Utility.at(12),
+    Sudo.at(13),
+    DevControls.at(16, { offences, session }),
+  ],
+  extensions: [...systemExtensions, chargeTransactionPayment],
+});
