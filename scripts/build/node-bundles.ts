@@ -22,7 +22,7 @@ const levelAddon: esbuild.Plugin = {
   setup(build) {
     build.onLoad({ filter: /classic-level[\\/]binding\.js$/ }, () => ({
       contents: `const from = (file) => process.getBuiltinModule('node:module').createRequire(file);
-        module.exports = from(from(import.meta.url).resolve('level'))('classic-level/binding.js');`,
+        module.exports = from(require.resolve('level'))('classic-level/binding.js');`,
     }));
   },
 };
