@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { DatabaseError, damaged } from './errors.ts';
-import { firstDamage } from './write-log.ts';
+import { firstDamage, neededLog } from './write-log.ts';
 
 /** Raise this with any change to a stored record, and keep reading the older ones. */
 export const FORMAT_VERSION = 1;
@@ -31,34 +31,42 @@ function writeFormat(folder: string): void {
   }
 }
 
-function checkLog(folder: string, name: string): void {
-  let log: Buffer;
-  try {
-    log = fs.readFileSync(path.join(folder, name));
-  } catch (error) {
-    // A running node has retired this log; its lock is reported next.
-    if (error instanceof Error && 'code' in error && error.code === 'ENOENT') return;
-    throw error;
-  }
+function readSoundLog(folder: string, name: string): Buffer {
+  const log = fs.readFileSync(path.join(folder, name));
   const offset = firstDamage(log);
   if (offset !== undefined) throw damaged(folder, `${name} fails its checksum at byte ${offset}`);
+  return log;
 }
 
-/** Makes the folder if need be, and throws unless it is empty or holds a database that is safe to open. */
-export function prepareFolder(folder: string): void {
-  fs.mkdirSync(folder, { recursive: true });
-  fs.accessSync(folder, fs.constants.W_OK);
+function checkFiles(folder: string): void {
   const names = fs.readdirSync(folder);
-  const logs = names.filter((name) => /^\d+\.log$/.test(name));
-  const hasTables = names.some((name) => /^\d+\.(ldb|sst)$/.test(name));
-  const hasData = hasTables || logs.length > 0;
-
+  const need = (name: string) => {
+    if (!names.includes(name)) throw damaged(folder, `its ${name} file is missing`);
+  };
   if (names.includes(FORMAT_FILE)) checkFormat(folder);
-  else if (hasData) throw damaged(folder, `its ${FORMAT_FILE} file is missing`);
-  else writeFormat(folder);
-
+  if (!names.some((name) => /^\d+\.(log|ldb|sst)$/.test(name)) && !names.includes('CURRENT')) {
+    if (!names.includes(FORMAT_FILE)) writeFormat(folder);
+    return;
+  }
+  need(FORMAT_FILE);
   // Without CURRENT, LevelDB would start afresh and delete every table as unused.
-  if (hasData && !names.includes('CURRENT')) throw damaged(folder, 'its CURRENT file is missing');
-  if (hasTables && logs.length === 0) throw damaged(folder, 'its .log file is missing');
-  for (const name of logs) checkLog(folder, name);
+  need('CURRENT');
+  const manifest = /^(MANIFEST-\d+)\n$/.exec(fs.readFileSync(path.join(folder, 'CURRENT'), 'latin1'))?.[1];
+  if (!manifest) throw damaged(folder, 'its CURRENT file names no manifest');
+  need(manifest);
+  // A manifest that lost its end names a log long gone, and LevelDB would delete the tables made since.
+  const log = neededLog(readSoundLog(folder, manifest));
+  if (log > 0) need(`${String(log).padStart(6, '0')}.log`);
+  for (const name of names) if (/^\d+\.log$/.test(name)) readSoundLog(folder, name);
+}
+
+/** Throws unless the folder is empty, or holds a database that is safe to open. */
+export function prepareFolder(folder: string): void {
+  fs.accessSync(folder, fs.constants.W_OK);
+  try {
+    checkFiles(folder);
+  } catch {
+    // A running node may have replaced a file just now. Its lock is the thing to report.
+    checkFiles(folder);
+  }
 }

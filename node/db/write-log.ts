@@ -14,6 +14,9 @@ const CASTAGNOLI = 0x82f63b78;
 const MASK_DELTA = 0xa282ead8;
 /** The unit in which a disk keeps or loses a write. */
 const SECTOR_BYTES = 512;
+/** The record types of a whole entry and of an entry's first part. */
+const EDIT_STARTS = [1, 2];
+const LOG_NUMBER_TAG = 2;
 
 const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
   let crc = byte;
@@ -50,22 +53,43 @@ function zeroFrom(log: Buffer, start: number): boolean {
   return start < log.length && log.subarray(start).every((byte) => byte === 0);
 }
 
-/** The offset of the first record that is neither sound nor an unfinished last write. */
-export function firstDamage(log: Buffer): number | undefined {
+/** The places of the records whose headers are whole. The last may end past the file's end. */
+function* records(log: Buffer): Generator<{ at: number; end: number; blockEnd: number }> {
   for (let at = 0; at + HEADER_BYTES <= log.length; ) {
     const blockEnd = at - (at % BLOCK_BYTES) + BLOCK_BYTES;
-    if (blockEnd - at < HEADER_BYTES) {
-      at = blockEnd;
-      continue;
-    }
     const end = at + HEADER_BYTES + log.readUInt16LE(at + 4);
+    yield { at, end, blockEnd };
+    at = blockEnd - end < HEADER_BYTES ? blockEnd : end;
+  }
+}
+
+/** The offset of the first record that is neither sound nor an unfinished last write. */
+export function firstDamage(log: Buffer): number | undefined {
+  for (const { at, end, blockEnd } of records(log)) {
     if (end > blockEnd) return at;
     if (end > log.length) return endsSooner(log, at) ? at : undefined;
     if (checksum(log, at + HEADER_BYTES - 1, end) !== log.readUInt32LE(at)) {
       const lastSector = end - 1 - ((end - 1) % SECTOR_BYTES);
       return zeroFrom(log, Math.max(at, lastSector)) ? undefined : at;
     }
-    at = end;
   }
   return undefined;
+}
+
+/**
+ * The number of the oldest log that a sound manifest still needs, or 0. A manifest has the form of a log,
+ * and each edit in it starts with that number, as a tag and a varint.
+ */
+export function neededLog(manifest: Buffer): number {
+  let needed = 0;
+  for (const { at, end } of records(manifest)) {
+    const data = at + HEADER_BYTES;
+    const startsEdit = EDIT_STARTS.includes(manifest[data - 1] ?? 0) && manifest[data] === LOG_NUMBER_TAG;
+    if (!startsEdit || end > manifest.length) continue;
+    const varint = manifest.subarray(data + 1, end);
+    const last = varint.findIndex((byte) => byte < 128);
+    if (last >= 0)
+      needed = varint.subarray(0, last + 1).reduceRight((sum, byte) => sum * 128 + (byte & 127), 0);
+  }
+  return needed;
 }
