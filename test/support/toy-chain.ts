@@ -1,12 +1,10 @@
 // A chain on the real database and executor, under a runtime small enough to read at a glance: each
 // extrinsic sets or removes one key.
-import fs from 'node:fs';
-import os from 'node:os';
-import path from 'node:path';
 import { onTestFinished } from 'vitest';
 import { openStoredChain } from '../../node/chain/open.ts';
 import { concatBytes, keyBytes, utf8Encode } from '../../primitives/bytes.ts';
 import * as scale from '../../primitives/scale/index.ts';
+import { tempFolder } from './node.ts';
 
 /** A bundle whose entry points are the methods of an object literal, which may use `host`. */
 export function bundleOf(entryPoints, { prelude = '', name = 'toy', specVersion = 1 } = {}) {
@@ -68,19 +66,13 @@ export const edit = (key, value?) => extrinsic(value === undefined ? 0 : 1, key,
 export const invalidEdit = (key, value) => extrinsic(2, key, value);
 export const throwingEdit = (key, value) => extrinsic(3, key, value);
 
-export function temporaryFolder() {
-  const folder = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'loam-test-')));
-  onTestFinished(() => fs.rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
-
 export function toyGenesis(entries = []) {
   const storage = [[':code', toyCode()], ...entries].map((entry) => entry.map(asBytes));
   return { storage, origin: 'toy' };
 }
 
 /** Closed when the test ends. */
-export async function openToyChain({ directory = temporaryFolder(), entries = [], ...options } = {}) {
+export async function openToyChain({ directory = tempFolder(), entries = [], ...options } = {}) {
   const chain = await openStoredChain({ directory, genesis: () => toyGenesis(entries), ...options });
   onTestFinished(() => chain.close());
   return chain;

@@ -7,7 +7,8 @@ import { databaseFolder, openStoredChain } from '../../../node/chain/open.ts';
 import { bytesKey, keyBytes } from '../../../primitives/bytes.ts';
 import { blake2_256 } from '../../../primitives/hash.ts';
 import { trieRoot } from '../../../primitives/trie/index.ts';
-import { addBlock, edit, temporaryFolder, toyCode, toyGenesis } from '../../support/toy-chain.ts';
+import { tempFolder } from '../../support/node.ts';
+import { addBlock, edit, toyCode, toyGenesis } from '../../support/toy-chain.ts';
 
 const RUNS = Math.ceil(Number(process.env.LOAM_FUZZ_RUNS ?? 200) / 10);
 const FIRST_ENTRIES = [
@@ -175,7 +176,7 @@ test.each([
   { statePruning: 'archive-canonical' },
   { statePruning: 'archive' },
 ])('the chain agrees with plain maps under %j', async (options) => {
-  const root = temporaryFolder();
+  const root = tempFolder();
   await (await openStoredChain({ directory: root, genesis: () => toyGenesis(FIRST_ENTRIES) })).close();
   const genesisRecords = (await countRecords(root)).t;
 
