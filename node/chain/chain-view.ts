@@ -15,7 +15,15 @@ import { executeBlock } from './execution.ts';
 import { ForkTree } from './fork-tree.ts';
 import { Pruner } from './pruner.ts';
 import { type Head, KEYS, type Settings } from './records.ts';
-import type { BlockInfo, Justification, Pruning, Route } from './types.ts';
+import type {
+  AuxWrite,
+  BlockInfo,
+  BlockVerifier,
+  Candidate,
+  Justification,
+  Pruning,
+  Route,
+} from './types.ts';
 
 const MAX_OPEN_STATES = 32;
 const ASCII = /^[ -~]*$/;
@@ -40,6 +48,7 @@ export class ChainView {
   protected readonly executor = new Executor();
   protected tree: ForkTree;
   readonly signatures = this.executor.signatures;
+  readonly #verifiers: BlockVerifier[] = [];
   /** By object, not by hash: a block that is removed and imported again has new records. */
   readonly #states = new BoundedCache<StoredBlock, StoredState>(MAX_OPEN_STATES);
 
@@ -151,12 +160,22 @@ export class ChainView {
     if (block.number === 0) throw new ChainError('UnknownParent', 'Genesis has no parent to run on');
     const body = this.blocks.body(block);
     if (!body) throw new ChainError('BodyPruned', `The body of block #${block.number} is pruned`);
+    this.verify({ ...block, parent: this.blocks.parentOf(block), body, origin: 'file' });
     const parentState = block.number === 1 ? this.genesisState() : this.state(block.header.parentHash);
     executeBlock(this.executor.runtimeOf(parentState), parentState, block, body);
   }
 
+  addVerifier(verifier: BlockVerifier): void {
+    this.#verifiers.push(verifier);
+  }
+
   getAux(key: string): Uint8Array | undefined {
     return this.db.get(auxKey(key));
+  }
+
+  /** Gives the records that the verifiers want stored with the block. */
+  protected verify(candidate: Candidate): AuxWrite[] {
+    return this.#verifiers.flatMap((verifier) => verifier(candidate) ?? []);
   }
 
   /** Throws unless the block has its state. */

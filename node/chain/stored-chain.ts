@@ -16,8 +16,6 @@ import type {
   AuxWrite,
   BlockBuilder,
   BlockInfo,
-  BlockVerifier,
-  Candidate,
   Chain,
   ChainEvents,
   FinalizeOptions,
@@ -41,7 +39,6 @@ function keyed(aux: readonly AuxWrite[] = []): AuxWrite[] {
 
 export class StoredChain extends ChainView implements Chain {
   readonly events = new EventEmitter<ChainEvents>().setMaxListeners(0);
-  readonly #verifiers: BlockVerifier[] = [];
   readonly #announcements: (() => void)[] = [];
   #announcing = false;
 
@@ -51,10 +48,6 @@ export class StoredChain extends ChainView implements Chain {
     chain.#sweep();
     db.onFailure = (failure) => chain.events.emit('fatal', failure);
     return chain;
-  }
-
-  addVerifier(verifier: BlockVerifier): void {
-    this.#verifiers.push(verifier);
   }
 
   pin(hash: Uint8Array): () => void {
@@ -147,8 +140,7 @@ export class StoredChain extends ChainView implements Chain {
     if (known && this.has(known.hash)) return known;
     const parent = this.#parentFor(info);
     const { origin = 'network', justifications = [], finalize = false } = options;
-    const candidate: Candidate = { ...info, parent, body, origin };
-    const aux = keyed(this.#verifiers.flatMap((verify) => verify(candidate) ?? []).concat(options.aux ?? []));
+    const aux = keyed(this.verify({ ...info, parent, body, origin }).concat(options.aux ?? []));
     const changes = run(parent);
 
     // An abandoned block that still has its state keeps those records: its descendants point at them.

@@ -213,7 +213,7 @@ export interface Chain {
   buildBlock(parent: Uint8Array, digest: readonly DigestItem[], options?: CallOptions): BlockBuilder;
   /** Verifies, runs and stores a sealed block. One that the chain `has` is left as it is. */
   importBlock(block: Block, options?: ImportOptions): BlockInfo;
-  /** Runs a stored block again on its parent's state. Throws `BadBlock` if the result differs. */
+  /** Verifies a stored block again, and runs it on its parent's state. Throws as `importBlock` would. */
   checkBlock(hash: Uint8Array): void;
   /** Synced unless `sync` is false. For a block already final it only stores what `options` holds. */
   finalize(hash: Uint8Array, options?: FinalizeOptions): void;

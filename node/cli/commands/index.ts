@@ -3,6 +3,7 @@ import { authoringCommands } from './authoring.ts';
 import { chainSpecCommands } from './chain-spec.ts';
 import { devCommands } from './dev.ts';
 import { keyCommands } from './key.ts';
+import { maintenanceCommands } from './maintenance.ts';
 import { purgeChainCommand } from './purge-chain.ts';
 import { testnetCommand } from './testnet.ts';
 
@@ -11,6 +12,7 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   devCommands,
   keyCommands,
   chainSpecCommands,
+  maintenanceCommands,
   purgeChainCommand,
   authoringCommands,
   testnetCommand,
