@@ -45,9 +45,15 @@ function variantTable(payloads: Fields, options: VariantOptions<string>) {
   }
   return {
     type: () => {
-      const variants = arms.map(({ name, index, payload }) => {
-        return { name, index, fields: fieldsOf(payload), docs: options.docs?.[name] };
-      });
+      const variants = arms.map(({ name, index, payload }) => ({
+        name,
+        index,
+        docs: options.docs?.[name],
+        // Found on use, because a payload may be this very enum.
+        get fields() {
+          return fieldsOf(payload);
+        },
+      }));
       return { def: { kind: 'variant', variants } } as const;
     },
     named: (name: string) => byName.get(name) ?? refuse(`There is no variant named ${name}`),
