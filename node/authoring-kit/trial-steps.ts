@@ -42,6 +42,7 @@ export interface TrialReport {
 type Storage = Map<string, Uint8Array>;
 
 const NO_INPUT = new Uint8Array(0);
+const KIT_FRAME = /runtime\/frame\/|loam-runtime-entry|at runtime\.js:/;
 const CODE = bytesKey(CODE_KEY);
 const currentSlot = storedValue('Babe', 'CurrentSlot', scale.u64);
 
@@ -113,11 +114,11 @@ function runNextBlock({ storage, hash, number }: ChainCopy): void {
   callInMemory(storage, 'BlockBuilder_finalize_block', NO_INPUT);
 }
 
-/** The message, and the runtime's own frames. */
+/** The message, and the frames of pallets. */
 export function explain(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
   const stack = error instanceof ExecutionError ? error.runtimeStack : undefined;
-  const frames = stack?.split('\n').filter((line) => /^\s+at /.test(line)) ?? [];
+  const frames = stack?.split('\n').filter((line) => /^\s+at /.test(line) && !KIT_FRAME.test(line)) ?? [];
   return [error.message, ...frames].join('\n');
 }
 

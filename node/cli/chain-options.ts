@@ -78,6 +78,20 @@ export function chainChoice(options: ChainOptions): ChainChoice {
   return { chain, set: options.set ?? [], devStakers: options.devStakers };
 }
 
+/** Only for commands that then call `chainChoiceWithRuntime`. */
+export function addRuntimeOption(command: Command): Command {
+  return command.option(
+    '--runtime <file or folder>',
+    'a bundle, or a project to build, as the genesis runtime',
+  );
+}
+
+export async function chainChoiceWithRuntime(options: ChainOptions): Promise<ChainChoice> {
+  if (options.runtime === undefined) return chainChoice(options);
+  const { checkedRuntime } = await import('../authoring-kit/build-runtime.ts');
+  return { ...chainChoice(options), runtime: (await checkedRuntime(options.runtime)).code };
+}
+
 export function defaultBasePath(): string {
   const home = os.homedir();
   if (process.platform === 'darwin') return path.join(home, 'Library', 'Application Support', 'loam');

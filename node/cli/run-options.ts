@@ -1,7 +1,7 @@
 // The flags of a running node, named as Substrate names them.
 import { type Command, Option } from 'commander';
 import { DEFAULT_POOL, DEFAULT_RPC, MEGABYTE, type RpcConfig, type Sealing } from '../config.ts';
-import { addChainOptions, type ChainOptions } from './chain-options.ts';
+import { addChainOptions, addRuntimeOption, type ChainOptions } from './chain-options.ts';
 import { instant, integerIn, listOrAll, nodeName, port } from './values.ts';
 
 export const DEV_IDENTITIES = ['alice', 'bob', 'charlie', 'dave', 'eve', 'ferdie', 'one', 'two'] as const;
@@ -71,6 +71,7 @@ function addDevOptions(command: Command): void {
         'slots',
       ]),
     )
+    .option('--watch', 'upgrade the chain each time the source of --runtime is saved')
     .option('--finality-lag <blocks>', 'finalize each block that many blocks later (default: 0)', count)
     .option('--genesis-time <date>', 'the time of the first block, as a date or Unix milliseconds', instant);
 }
@@ -160,7 +161,7 @@ function addNetworkOptions(command: Command): void {
 }
 
 export function addRunOptions(command: Command): Command {
-  addChainOptions(command).addOption(
+  addRuntimeOption(addChainOptions(command)).addOption(
     new Option('--tmp', 'use a temporary base path, removed on exit').conflicts('basePath'),
   );
   addDevOptions(command);

@@ -1,7 +1,7 @@
 // `loam` with no command: runs a node until a signal or a fault ends it.
 import { logger } from '../log.ts';
-import { startNode } from '../service/index.ts';
-import { applyLogOptions } from './chain-options.ts';
+import { type RunningNode, startNode } from '../service/index.ts';
+import { applyLogOptions, chainChoiceWithRuntime } from './chain-options.ts';
 import { nodeConfig } from './run-config.ts';
 import type { RunOptions } from './run-options.ts';
 
@@ -24,11 +24,28 @@ function stopSignal(): Promise<void> {
   });
 }
 
+async function follow(node: RunningNode, options: RunOptions, code: Uint8Array | undefined) {
+  const { runtime: source, watch = false, sealing } = options;
+  if (source === undefined || !code) return undefined;
+  try {
+    const { followRuntime } = await import('../authoring-kit/watch.ts');
+    return await followRuntime(node.url, { source, code, watch, seal: sealing !== 'manual' });
+  } catch (error) {
+    await node.stop();
+    throw error;
+  }
+}
+
 export async function run(options: RunOptions): Promise<void> {
   applyLogOptions(options);
   const stopped = stopSignal();
-  const node = await startNode(nodeConfig(options));
+  if (options.watch && options.runtime === undefined)
+    throw new Error('--watch needs --runtime to name what to watch');
+  const chain = await chainChoiceWithRuntime(options);
+  const node = await startNode({ ...nodeConfig(options), chain });
+  const stopFollowing = await follow(node, options, chain.runtime);
   const failure = await Promise.race([stopped, node.failure]);
+  stopFollowing?.();
   if (failure) {
     await node.stop().catch(() => {});
     throw failure;

@@ -9,7 +9,7 @@ fs.rmSync(dist, { recursive: true, force: true });
 await Promise.all([bundleNode(PACKAGE_ROOT, dist), emitDeclarations(PACKAGE_ROOT)]);
 
 // Written last, because its age tells whether the build is complete and fresh.
-const entry = 'runtime/runtime.ts';
-if (fs.existsSync(`${PACKAGE_ROOT}${entry}`)) {
-  fs.writeFileSync(distPath('runtime.js'), await bundleRuntime({ root: PACKAGE_ROOT, entry }));
-}
+fs.writeFileSync(
+  distPath('runtime.js'),
+  await bundleRuntime({ root: PACKAGE_ROOT, entry: 'runtime/runtime.ts' }),
+);

@@ -1,6 +1,12 @@
 import fs from 'node:fs';
 import type { Command } from 'commander';
-import { addSpecOptions, applyLogOptions, type ChainOptions, chainChoice } from '../chain-options.ts';
+import {
+  addRuntimeOption,
+  addSpecOptions,
+  applyLogOptions,
+  type ChainOptions,
+  chainChoiceWithRuntime,
+} from '../chain-options.ts';
 
 interface Options extends ChainOptions {
   readonly raw?: boolean;
@@ -12,7 +18,7 @@ async function writeSpec(options: Options): Promise<void> {
   const { editSpec, readSpec } = await import('../../genesis/load-spec.ts');
   const { genesisStorage } = await import('../../genesis/genesis-builder.ts');
   const { formatChainSpec } = await import('../../../chain-spec/write.ts');
-  const choice = chainChoice(options);
+  const choice = await chainChoiceWithRuntime(options);
   const spec = await editSpec(await readSpec(choice.chain), choice);
   // Built for a plain spec too, so that one that could not run is refused here.
   const top = genesisStorage(spec);
@@ -33,6 +39,6 @@ export function chainSpecCommands(program: Command): void {
       .option('--raw', 'write the genesis state itself, as nodes of one network should share it')
       .option('--output <file>', 'write to a file instead of standard output')
       .option('--disable-default-bootnode', 'accepted for Substrate scripts; Loam adds no boot node');
-    addSpecOptions(command).action(writeSpec);
+    addRuntimeOption(addSpecOptions(command)).action(writeSpec);
   }
 }
