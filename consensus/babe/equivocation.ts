@@ -2,6 +2,7 @@
 import type { Header } from '../../primitives/block/header.ts';
 import { bytesEqual, bytesKey } from '../../primitives/bytes.ts';
 import type { BabeEquivocationProof } from '../../primitives/consensus/babe.ts';
+import type { Author } from './epochs.ts';
 
 export const REMEMBERED_SLOTS = 1000;
 
@@ -11,7 +12,7 @@ export interface SealedHeader {
 }
 
 export class EquivocationWatch {
-  /** By slot and author, as forks may give one slot to different authors. */
+  /** Forks may give a slot to different authors, or to one under two indices, which the runtime cannot punish. */
   readonly #firstSeen = new Map<string, SealedHeader & { readonly slot: bigint }>();
 
   get size(): number {
@@ -22,7 +23,7 @@ export class EquivocationWatch {
   observe(
     block: SealedHeader,
     slot: bigint,
-    author: Uint8Array,
+    author: Author,
     currentSlot: bigint,
   ): BabeEquivocationProof | undefined {
     const oldest = currentSlot - BigInt(REMEMBERED_SLOTS);
@@ -33,10 +34,10 @@ export class EquivocationWatch {
       this.#firstSeen.delete(key);
     }
 
-    const key = `${slot}:${bytesKey(author)}`;
+    const key = `${slot}:${author.index}:${bytesKey(author.key)}`;
     const first = this.#firstSeen.get(key);
     if (first === undefined) this.#firstSeen.set(key, { hash: block.hash, header: block.header, slot });
     if (first === undefined || bytesEqual(first.hash, block.hash)) return undefined;
-    return { offender: author, slot, firstHeader: first.header, secondHeader: block.header };
+    return { offender: author.key, slot, firstHeader: first.header, secondHeader: block.header };
   }
 }

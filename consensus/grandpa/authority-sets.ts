@@ -2,6 +2,10 @@
 //
 // A scheduled change takes effect when the old set finalizes the block at which it is due, so nobody votes or
 // finalizes past that block. A forced change takes effect when its block is imported, and drops the rest.
+//
+// Competing forks may each hold the same forced change, and nodes see them in any order. So it counts once.
+// Until a block past it is final, a fork that has not reached it gets no votes and its changes are ignored.
+//
 // Each step gives a new value, or the same object if nothing changed.
 import type { Header } from '../../primitives/block/header.ts';
 import { bytesEqual } from '../../primitives/bytes.ts';
@@ -31,8 +35,8 @@ export const AuthoritySets = scale.struct({
   base: Target,
   /** Of all forks, soonest first. */
   pending: scale.vec(PendingChange),
-  /** Where the last forced change took effect. */
-  forced: scale.option(scale.struct({ at: Target, median: scale.u32 })),
+  /** Where a forced change took effect, on each fork. Empty once a block past it is final. */
+  forcedAt: scale.vec(Target),
 });
 
 export class SetChangeError extends Error {
@@ -48,7 +52,7 @@ export class SetChangeError extends Error {
 const MAX_BLOCK_NUMBER = 0xffff_ffff;
 
 export function genesisSets(genesis: Target, authorities: GrandpaAuthority[]): AuthoritySets {
-  return { id: 0n, authorities, base: targetOf(genesis), pending: [], forced: undefined };
+  return { id: 0n, authorities, base: targetOf(genesis), pending: [], forcedAt: [] };
 }
 
 function readLogs(header: Header) {
@@ -69,15 +73,17 @@ function announcedChange(block: Target, header: Header): PendingChange | undefin
   return { announcedAt: targetOf(block), dueAt, authorities: change.authorities, median: forced?.median };
 }
 
-/**
- * A forced change must count once and drop the same changes on every node, in whatever order each sees the
- * forks around it. So what comes late from below it is ignored, as is its twin on another fork.
- */
-function isOverruled({ forced }: AuthoritySets, change: PendingChange, parent: Uint8Array, tree: BlockTree) {
-  if (forced === undefined) return false;
-  if (change.announcedAt.number <= forced.at.number) return true;
-  const isOnOtherFork = tree.finalized.number < forced.at.number && !tree.isAncestor(forced.at.hash, parent);
-  return change.median === forced.median && isOnOtherFork;
+/** Whether a block, which need not be in the tree yet, is short of the forced change in force. */
+export function isShortOfForcedChange(
+  { forcedAt }: AuthoritySets,
+  hash: Uint8Array,
+  tree: BlockTree,
+  parentHash = hash,
+): boolean {
+  return (
+    forcedAt.length > 0 &&
+    !forcedAt.some((at) => bytesEqual(at.hash, hash) || tree.isAncestor(at.hash, parentHash))
+  );
 }
 
 /** The next scheduled change among those announced by a block or its ancestors. */
@@ -98,27 +104,37 @@ export function afterImport(
   header: Header,
   tree: BlockTree,
 ): AuthoritySets {
+  const { parentHash } = header;
   const isOwn = ({ announcedAt }: PendingChange) => bytesEqual(announcedAt.hash, block.hash);
+  const isShort = isShortOfForcedChange(sets, parentHash, tree);
   const announced = announcedChange(block, header);
-  let { pending } = sets;
-  if (announced && !pending.some(isOwn) && !isOverruled(sets, announced, header.parentHash, tree)) {
-    pending = [...pending, announced].sort((a, b) => a.dueAt - b.dueAt);
-  }
+  // After a revert, a block may be imported a second time.
+  const counts = announced && !sets.pending.some(isOwn) && !(isShort && announced.median === undefined);
+  const pending = counts ? [...sets.pending, announced].sort((a, b) => a.dueAt - b.dueAt) : sets.pending;
 
-  for (const change of pending) {
-    const { median, dueAt, announcedAt, authorities } = change;
-    if (median === undefined || dueAt !== block.number) continue;
-    if (!isOwn(change) && !tree.isAncestor(announcedAt.hash, header.parentHash)) continue;
-    const earlier = nextScheduled(sets, header.parentHash, tree);
-    if (earlier && earlier.dueAt <= median) {
-      const problem = `it forces a set change, and the one at block ${earlier.dueAt} is not yet justified`;
-      throw new SetChangeError('Unjustified', problem);
-    }
-    const { finalized } = tree;
-    const base = targetOf(tree.ancestorAt(finalized.hash, Math.min(median, finalized.number)) ?? finalized);
-    return { id: sets.id + 1n, authorities, base, pending: [], forced: { at: targetOf(block), median } };
+  const forced = pending.find(
+    (change) =>
+      change.median !== undefined &&
+      change.dueAt === block.number &&
+      (isOwn(change) || tree.isAncestor(change.announcedAt.hash, parentHash)),
+  );
+  if (forced?.median === undefined) return counts ? { ...sets, pending } : sets;
+  if (isShort) return { ...sets, pending, forcedAt: [...sets.forcedAt, targetOf(block)] };
+
+  const earlier = nextScheduled(sets, parentHash, tree);
+  if (earlier && earlier.dueAt <= forced.median) {
+    const problem = `it forces a set change, and the one at block ${earlier.dueAt} is not yet justified`;
+    throw new SetChangeError('Unjustified', problem);
   }
-  return pending === sets.pending ? sets : { ...sets, pending };
+  const { finalized } = tree;
+  return {
+    id: sets.id + 1n,
+    authorities: forced.authorities,
+    base: targetOf(tree.ancestorAt(finalized.hash, Math.min(forced.median, finalized.number)) ?? finalized),
+    // A fork that branches off before this block has still to reach the change.
+    pending: pending.filter(({ median }) => median !== undefined),
+    forcedAt: [targetOf(block)],
+  };
 }
 
 /** Whether the set in force is the one to finalize a block: no change lies between it and that block. */
@@ -133,15 +149,18 @@ export function afterFinality(sets: AuthoritySets, block: Target, tree: BlockTre
       ? tree.isAncestor(block.hash, announcedAt.hash)
       : dueAt > block.number && tree.isAncestor(announcedAt.hash, block.hash),
   );
+  const isSettled = sets.forcedAt.length > 0 && !isShortOfForcedChange(sets, block.hash, tree);
+  const forcedAt = isSettled ? [] : sets.forcedAt;
   const change = nextScheduled(sets, block.hash, tree);
   if (change?.dueAt === block.number) {
-    return { ...sets, id: sets.id + 1n, authorities: change.authorities, base: targetOf(block), pending };
+    return { id: sets.id + 1n, authorities: change.authorities, base: targetOf(block), pending, forcedAt };
   }
-  return pending.length === sets.pending.length ? sets : { ...sets, pending };
+  return isSettled || pending.length < sets.pending.length ? { ...sets, pending, forcedAt } : sets;
 }
 
-/** The highest block on the way to `tip` that the set in force may vote for. */
-export function voteLimit(sets: AuthoritySets, tip: Target, tree: BlockTree): Target {
+/** The highest block on the way to `tip` that the set in force may vote for, if it may vote on that fork. */
+export function voteLimit(sets: AuthoritySets, tip: Target, tree: BlockTree): Target | undefined {
+  if (isShortOfForcedChange(sets, tip.hash, tree)) return undefined;
   const dueAt = nextScheduled(sets, tip.hash, tree)?.dueAt ?? tip.number;
   return targetOf((dueAt < tip.number && tree.ancestorAt(tip.hash, dueAt)) || tip);
 }

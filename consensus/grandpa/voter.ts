@@ -24,14 +24,17 @@ export const VoterRecord = scale.struct({
     outcome: scale.struct({ ghost: Target, estimate: Target, finalized: Target }),
     ballots: scale.vec(Ballot),
   }),
-  /** Ours, in the round after that. */
-  cast: scale.vec(Ballot),
+  /**
+   * Of the round after that, and not only ours. If we alone saw a prevote that led to our precommit, and lost
+   * it, the round might never be completable.
+   */
+  ballots: scale.vec(Ballot),
 });
 
 /** Round 0 counts as complete, at the block that the set starts from. */
 export function freshRecord(setId: bigint, base: Target): VoterRecord {
   const outcome = { ghost: base, estimate: base, finalized: base };
-  return { setId, completed: { number: 0n, base, outcome, ballots: [] }, cast: [] };
+  return { setId, completed: { number: 0n, base, outcome, ballots: [] }, ballots: [] };
 }
 
 export interface Signer {
@@ -45,8 +48,8 @@ export interface VoterSetup {
   readonly signer: Signer;
   /** T, in milliseconds. */
   readonly gossipDuration: number;
-  /** The highest block on the way to `tip` that this set may vote for. */
-  limit(tip: Target): Target;
+  /** The highest block on the way to `tip` that this set may vote for, if any. */
+  limit(tip: Target): Target | undefined;
 }
 
 export interface CastBallot {
@@ -66,17 +69,15 @@ export class Voter {
   readonly #boxes = new Map<bigint, BallotBox>();
   /** Stands in if, after a restart, blocks that the previous round voted for have been pruned. */
   #storedOutcome: Outcome;
-  #cast: Ballot[];
   #keys: readonly Uint8Array[] = [];
   #done: Partial<Record<Stage, boolean>> = {};
 
-  constructor(setup: VoterSetup, { setId, completed, cast }: VoterRecord, now: number) {
+  constructor(setup: VoterSetup, { setId, completed, ballots }: VoterRecord, now: number) {
     this.#setup = setup;
     this.setId = setId;
     this.#boxes.set(completed.number, new BallotBox(completed.ballots));
-    this.#boxes.set(completed.number + 1n, new BallotBox(cast));
+    this.#boxes.set(completed.number + 1n, new BallotBox(ballots));
     this.#storedOutcome = completed.outcome;
-    this.#cast = [...cast];
     this.previous = this.#open(completed.number, completed.base);
     this.current = this.#open(completed.number + 1n, completed.outcome.finalized);
     this.startedAt = now;
@@ -86,7 +87,7 @@ export class Voter {
   get record(): VoterRecord {
     const { number, base, box } = this.previous;
     const completed = { number, base, outcome: this.#before, ballots: [...box.all] };
-    return { setId: this.setId, completed, cast: this.#cast };
+    return { setId: this.setId, completed, ballots: [...this.current.box.all] };
   }
 
   get #before(): Outcome {
@@ -141,7 +142,6 @@ export class Voter {
     this.#storedOutcome = outcome;
     // Every later honest vote is at or above this block. The chain's own finality may be further on.
     this.current = this.#open(completed.number + 1n, outcome.finalized);
-    this.#cast = [];
     this.startedAt = now;
     this.refreshKeys();
     for (const round of this.#boxes.keys()) if (!this.box(round)) this.#boxes.delete(round);
@@ -177,7 +177,8 @@ export class Voter {
     const proposed = primary && this.current.box.castBy(primary, 'proposal')[0]?.target;
     const isHeeded = proposed && this.#isAtOrBelow(estimate, proposed) && this.#isAtOrBelow(proposed, ghost);
     const through = isHeeded ? proposed : estimate;
-    return limit(tree.bestContaining(through.hash) ?? estimate);
+    const tip = tree.bestContaining(through.hash);
+    return (tip && limit(tip)) ?? estimate;
   }
 
   #isAtOrBelow(lower: Target, higher: Target): boolean {
@@ -195,7 +196,6 @@ export class Voter {
       const signature = signer.sign(voter, votePayload(stage, target, round, this.setId));
       const ballot = { stage, target, signature, voter };
       box.add(ballot);
-      this.#cast.push(ballot);
       signed.push({ round, ballot });
     }
     this.#done[stage] = true;

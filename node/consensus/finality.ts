@@ -6,6 +6,7 @@ import {
   afterFinality,
   afterImport,
   genesisSets,
+  isShortOfForcedChange,
   mayFinalize,
   SetChangeError,
 } from '../../consensus/grandpa/authority-sets.ts';
@@ -73,8 +74,9 @@ export class Finality {
     const justification = decodeJustification(encoded);
     const block = { hash, number: header.number };
     const sets = this.#chain.header(hash) ? this.sets : this.#afterImport(hash, header);
-    // Below a forced change, either set may have signed.
-    if (!mayFinalize(sets, header, this.#chain) || isBelowForcedChange(sets, header.number)) return undefined;
+    // Short of a forced change, either set may have signed.
+    if (isShortOfForcedChange(sets, hash, this.#chain, header.parentHash)) return undefined;
+    if (!mayFinalize(sets, header, this.#chain)) return undefined;
     const electorate = { setId: sets.id, voters: new VoterSet(sets.authorities), verify: this.#verify };
     verifyJustification(justification, block, electorate);
     return justification;
@@ -91,7 +93,7 @@ export class Finality {
     const period = (number: number) => Math.floor(number / JUSTIFICATION_PERIOD);
     const isMilestone = !this.newest || period(target.number) > period(this.#chain.finalized.number);
     // A syncing node meets a forced change only at its block, and would take an earlier proof for a forgery.
-    const keep = sets.id !== this.sets.id || (isMilestone && !isBelowForcedChange(sets, target.number));
+    const keep = sets.id !== this.sets.id || (isMilestone && sets.forcedAt.length === 0);
     const kept = keep
       ? { engine: GRANDPA_ENGINE, data: GrandpaJustification.encode(justification) }
       : undefined;
@@ -133,8 +135,4 @@ export class Finality {
     this.#staged = sets === this.sets ? undefined : { hash, sets };
     return this.#staged && [[SETS_KEY, AuthoritySets.encode(sets)]];
   }
-}
-
-function isBelowForcedChange({ forced }: AuthoritySets, number: number): boolean {
-  return forced !== undefined && number < forced.at.number;
 }

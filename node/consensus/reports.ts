@@ -82,7 +82,7 @@ export class Reporter {
     const { babe, chain } = this.#options;
     const slot = slotOf(candidate.header);
     const author = babe.authorFor(candidate.parent, slot);
-    const proof = author && this.#watch.observe(candidate, slot, author.key, babe.slotAt());
+    const proof = author && this.#watch.observe(candidate, slot, author, babe.slotAt());
     if (!proof) return;
     this.counts.babe++;
     // The chain is in the middle of an import.

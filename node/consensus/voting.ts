@@ -34,7 +34,7 @@ export function startVoting(options: ConsensusOptions, address: (key: Uint8Array
     log[level](
       `Set ${sets.id} of ${sets.authorities.length} voters begins after block ${sets.base.number} (${cause})`,
     );
-    if (level === 'info' && sets.forced) warnOfDrift(chain, sets);
+    if (level === 'info') warnOfDrift(chain, sets);
   });
   const grandpa = new Grandpa({
     chain,
