@@ -3,10 +3,12 @@ import { defineRuntime } from './frame/index.ts';
 import { Authorship, authorship } from './pallets/authorship/index.ts';
 import { Babe, babeSessionHandler, epochSchedule, slotAuthor, slotClock } from './pallets/babe/index.ts';
 import { Balances, currency, feeCurrency } from './pallets/balances/index.ts';
+import { ChainlinkFeed } from './pallets/chainlink-feed/index.ts';
 import { DevControls } from './pallets/dev-controls/index.ts';
 import { Grandpa, grandpaSessionHandler } from './pallets/grandpa/index.ts';
 import { Historical, historicalSessionHandler, keyOwnership } from './pallets/historical/index.ts';
 import { Offences, offences } from './pallets/offences/index.ts';
+import { ProxyPallet } from './pallets/proxy/index.ts';
 import { Session, session } from './pallets/session/index.ts';
 import {
   Staking,
@@ -52,6 +54,8 @@ export default defineRuntime({
     VoterList.at(11, { scores: stakingScores }),
     Utility.at(12),
     Sudo.at(13),
+    ProxyPallet.at(14, { currency }),
+    ChainlinkFeed.at(15, { currency }),
     DevControls.at(16, { offences, session }),
   ],
   extensions: [...systemExtensions, chargeTransactionPayment],

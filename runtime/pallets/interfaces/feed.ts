@@ -12,6 +12,8 @@ export interface Feed {
   firstValidRound(): number | undefined;
   latestRound(): number;
   decimals(): number;
+  /** What its oracles have earned beyond what the fund could set aside. */
+  debt(): bigint;
   /** Undefined for a round that is unknown, pruned or still without an answer. */
   dataAt(round: number): RoundData | undefined;
   /** Before the first answer this is a placeholder whose `answeredInRound` is 0, and no price. */
@@ -30,6 +32,8 @@ export interface FeedOracle {
 }
 
 export interface AnswerListener {
-  /** Runs last in a submission that sets an answer. If it throws, only its own writes are undone. */
+  /** The most that `onAnswer` takes, in picoseconds. It is added to the weight of every submission. */
+  readonly weight?: bigint;
+  /** Runs last in a submission that sets an answer. A declared error undoes only the listener's writes. */
   onAnswer(feedId: number, data: RoundData): void;
 }
