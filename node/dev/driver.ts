@@ -21,6 +21,7 @@ export class Driver {
   #lastControl: Promise<unknown> = Promise.resolve();
   #controls = 0;
   #awake = false;
+  #stalled = false;
   #lastFailure = '';
   stopped = false;
 
@@ -93,8 +94,10 @@ export class Driver {
     this.#attempt(() => {
       const proposal = this.#sealer.propose();
       proposal.fillFromPool();
-      // What is left did not fit beside this block's own work, and waits for the next slot.
-      if (proposal.transactions === 0) return;
+      // A block's own work, such as an election, can leave no room. One empty block gets past that.
+      const stalled = proposal.transactions === 0;
+      if (stalled && (this.#stalled || pool.usage.ready.count === 0)) return;
+      this.#stalled = stalled;
       this.#seal(proposal);
       this.#wake();
     });

@@ -6,6 +6,7 @@
 import { expandMetadata, Metadata, TypeRegistry } from '@polkadot/types';
 import type { SiLookupTypeId } from '@polkadot/types/interfaces';
 import type { StorageEntry } from '@polkadot/types/primitive/types';
+import { bytesEqual } from '../../primitives/bytes.ts';
 import type { StorageEdit } from '../../primitives/dev-controls.ts';
 import * as scale from '../../primitives/scale/index.ts';
 import { invalidParam, messageOf } from '../../rpc/errors.ts';
@@ -76,11 +77,18 @@ export class NamedStorage {
 
   #value(type: SiLookupTypeId, given: unknown, path: string): Uint8Array | undefined {
     if (given === null) return undefined;
-    if (typeof given === 'string' && given.startsWith('0x')) return p.bytes(given, path);
-    this.#checkFields(type, given, path);
-    return encoding(path, () =>
-      this.#registry.createTypeUnsafe(this.#registry.createLookupType(type), [given]).toU8a(),
-    );
+    const encode = (value: unknown) =>
+      encoding(path, () =>
+        this.#registry.createTypeUnsafe(this.#registry.createLookupType(type), [value]).toU8a(),
+      );
+    if (typeof given !== 'string' || !given.startsWith('0x')) {
+      this.#checkFields(type, given, path);
+      return encode(given);
+    }
+    const raw = p.bytes(given, path);
+    // polkadot-js pads and cuts what it decodes, so only a round trip shows a misfit.
+    if (bytesEqual(encode(raw), raw)) return raw;
+    throw invalidParam(path, 'is hex, which stands for the encoded value, and is no encoding of its type');
   }
 
   /** polkadot-js passes over a field that it does not know, so a misspelt one would store a zero. */

@@ -20,8 +20,6 @@ export interface ClaimOptions {
   readonly parent?: BlockInfo | undefined;
   /** The block's time, or the earliest one if that slot is of no use. */
   readonly time?: number | undefined;
-  /** The `bytesKey` of a validator that must not be the author. */
-  readonly without?: string | undefined;
 }
 
 export class Sealer {
@@ -60,17 +58,13 @@ export class Sealer {
     this.clock.set(this.headTime() || (this.#config.genesisTime ?? Date.now()));
   }
 
-  claims({ parent = this.node.chain.best, without }: ClaimOptions = {}): Claims {
-    return new Claims(
-      this.node,
-      parent,
-      without === undefined ? this.offline : new Set([...this.offline, without]),
-    );
+  claims(parent = this.node.chain.best): Claims {
+    return new Claims(this.node, parent, this.offline);
   }
 
   /** The earliest slot that the next block may take. Throws if nobody can author it. */
   nextClaim(options: ClaimOptions = {}): Claim {
-    const claims = this.claims(options);
+    const claims = this.claims(options.parent);
     const { parent } = claims;
     const time = options.time ?? (parent.number === 0 ? this.#config.genesisTime : undefined);
     const followsClock = parent.number === 0 || (this.#mode !== 'manual' && this.#isBest(parent));

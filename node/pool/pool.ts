@@ -152,6 +152,7 @@ export class TransactionPool {
     const reason = error instanceof Error ? error.message : errorName(error);
     log.info(`Dropped transaction ${shortHex(hash)}: ${reason}${senderOf(bytes)}`);
     this.counts.invalidated++;
+    if (error instanceof Error) this.#bans.add(key, Date.now());
     this.#watchers.notify(key, { type: 'invalid', reason });
     this.#queues.remove(key);
   }
