@@ -239,7 +239,7 @@ export class TransactionPool {
     if (this.#bans.has(key, Date.now())) {
       return new PoolError(
         { code: 'Banned' },
-        'It was found invalid or removed, and is banned (--tx-ban-seconds)',
+        'It was found invalid or removed, and is banned; see --tx-ban-seconds',
       );
     }
     if (
@@ -248,7 +248,7 @@ export class TransactionPool {
     ) {
       return new PoolError(
         { code: 'Full' },
-        'Too much is waiting for validation (--pool-limit, --pool-kbytes)',
+        'Too much is waiting for validation; see --pool-limit and --pool-kbytes',
       );
     }
     return undefined;
@@ -271,7 +271,7 @@ export class TransactionPool {
     if (refusal.type === 'full') {
       return new PoolError(
         { code: 'Full' },
-        `The ${refusal.queue} queue is full (--pool-limit, --pool-kbytes)`,
+        `The ${refusal.queue} queue is full; see --pool-limit and --pool-kbytes`,
       );
     }
     return new PoolError(
