@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { parentPort, workerData } from 'node:worker_threads';
 import { Command } from 'commander';
-import { applyLogOptions } from '../cli/chain-options.ts';
+import { applyLogOptions, chainChoiceWithRuntime } from '../cli/chain-options.ts';
 import { nodeConfig } from '../cli/run-config.ts';
 import { addRunOptions, type RunOptions } from '../cli/run-options.ts';
 import { startNode } from '../service/index.ts';
@@ -18,7 +18,7 @@ const options = addRunOptions(new Command())
   .opts<RunOptions>();
 applyLogOptions(options);
 
-const node = await startNode(nodeConfig(options));
+const node = await startNode({ ...nodeConfig(options), chain: await chainChoiceWithRuntime(options) });
 parentPort.postMessage(node.url);
 const failure = await Promise.race([once(parentPort, 'message').then(() => undefined), node.failure]);
 await node.stop();
