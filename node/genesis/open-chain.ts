@@ -107,14 +107,12 @@ export async function openChain(choice: ChainChoice, storage: StorageConfig): Pr
     if (!isTemporary) keepRawSpec(folder, info, chain);
     const genesis = chain.genesisState();
     const devControls = hasDevControls(genesis);
-    return {
-      chain,
-      info,
-      folder,
-      devControls,
-      devSuris: devControls ? devSuris(countDevValidators(genesis)) : [],
-      close,
-    };
+    // Counting derives keys, which a plain start can do without.
+    const isPlain =
+      isPreset(choice.chain) &&
+      chain.origin === JSON.stringify(originOf(spec, { chain: choice.chain, set: [] }));
+    const suris = devControls ? devSuris(isPlain ? 0 : countDevValidators(genesis)) : [];
+    return { chain, info, folder, devControls, devSuris: suris, close };
   } catch (error) {
     await close().catch(() => {});
     throw error;

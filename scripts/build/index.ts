@@ -1,15 +1,19 @@
 import fs from 'node:fs';
 import { distPath, PACKAGE_ROOT } from '../../node/assets.ts';
 import { bundleRuntime } from '../../node/authoring-kit/bundle.ts';
-import { emitDeclarations } from './declarations.ts';
-import { bundleNode } from './node-bundles.ts';
+import { saveCodeCache } from './code-cache.ts';
+import { bundleLibraries } from './libraries.ts';
+import { bundleNode } from './node-script.ts';
 
 const dist = distPath('');
 fs.rmSync(dist, { recursive: true, force: true });
-await Promise.all([bundleNode(PACKAGE_ROOT, dist), emitDeclarations(PACKAGE_ROOT)]);
-
+const [runtime] = await Promise.all([
+  bundleRuntime({ root: PACKAGE_ROOT, entry: 'runtime/runtime.ts' }),
+  bundleNode(PACKAGE_ROOT, dist),
+  bundleLibraries(PACKAGE_ROOT, dist),
+]);
 // Written last, because its age tells whether the build is complete and fresh.
-fs.writeFileSync(
-  distPath('runtime.js'),
-  await bundleRuntime({ root: PACKAGE_ROOT, entry: 'runtime/runtime.ts' }),
+fs.writeFileSync(distPath('runtime.js'), runtime);
+await saveCodeCache().catch((error) =>
+  console.warn(`Built with no code cache, so it starts slower. ${error}`),
 );
