@@ -40,6 +40,30 @@ function allowOverride(prototype: object, name: string): void {
   });
 }
 
+/**
+ * On Node 20, `Object.freeze` on a prototype makes every store into an element of its heirs some forty times
+ * slower, in the whole thread. Frozen one property at a time, it does not, and SES then finds nothing to do.
+ */
+function freezeKeepingElementsFast(prototype: object): void {
+  for (const key of Reflect.ownKeys(prototype)) {
+    const holdsValue = 'value' in (Object.getOwnPropertyDescriptor(prototype, key) ?? {});
+    Object.defineProperty(prototype, key, { configurable: false, ...(holdsValue && { writable: false }) });
+  }
+  Object.preventExtensions(prototype);
+}
+
+const INDEXED_TYPES = [
+  Object,
+  Array,
+  Object.getPrototypeOf(Uint8Array),
+  Uint8Array,
+  Uint16Array,
+  Uint32Array,
+  Int32Array,
+  Float64Array,
+  BigUint64Array,
+];
+
 /** For good, and for everything in this thread. Later calls do nothing. */
 export function lockDownRealm(): void {
   if ('harden' in globalThis) return;
@@ -62,5 +86,6 @@ export function lockDownRealm(): void {
   });
   for (const [prototype, names] of OVERRIDDEN) for (const name of names) allowOverride(prototype, name);
   Error.prepareStackTrace = formatStack;
+  for (const { prototype } of INDEXED_TYPES) freezeKeepingElementsFast(prototype);
   hardenIntrinsics();
 }
