@@ -1,5 +1,8 @@
 import { copyBytes } from '../bytes.ts';
 
+/** Up to this many bytes, a loop is quicker than making a view to copy from. */
+const LONGEST_LOOP = 64;
+
 const word = new DataView(new ArrayBuffer(8));
 
 /** A growing buffer. It trusts its numbers: the codecs check ranges. */
@@ -74,6 +77,14 @@ export class Writer {
     for (let rest = value; rest > 0n; rest >>= 64n) this.u64(rest);
     while (this.#buffer[this.length - 1] === 0) this.length--;
     this.#buffer[start] = ((this.length - start - 5) << 2) | 3;
+  }
+
+  /** Fills `target` with the last bytes that were written. */
+  copyEnd(target: Uint8Array): void {
+    const buffer = this.#buffer;
+    const start = this.length - target.length;
+    if (target.length > LONGEST_LOOP) target.set(buffer.subarray(start, this.length));
+    else for (let i = 0; i < target.length; i++) target[i] = buffer[start + i] ?? 0;
   }
 
   /** A copy of what was written. */

@@ -3,7 +3,6 @@ import {
   EXTRINSIC_VERSION,
   MultiAddress,
   MultiSignature,
-  OpaqueExtrinsic,
   SIGNED_FLAG,
 } from '../../primitives/block/index.ts';
 import * as scale from '../../primitives/scale/index.ts';
@@ -88,11 +87,21 @@ const extrinsicType = (): scale.TypeInfo => ({
   def: { kind: 'composite', fields: [{ codec: scale.bytes }] },
 });
 
-/** An extrinsic that is left as its bytes, which carry their own length. */
+/** An extrinsic that is left as its bytes, which carry their own length. It is read as a view, not a copy. */
 export const ExtrinsicBytes = scale.custom<Uint8Array>({
   type: extrinsicType,
   write: (writer, bytes) => writer.bytes(bytes),
-  read: (reader) => OpaqueExtrinsic.read(reader),
+  read(reader) {
+    const start = reader.offset;
+    const end = reader.compactU32() + reader.offset;
+    if (end > reader.input.length) {
+      throw new scale.ScaleError(
+        `The extrinsic says it has ${end - reader.offset} bytes, but has ${reader.remaining}`,
+      );
+    }
+    reader.offset = end;
+    return reader.input.subarray(start, end);
+  },
 });
 
 export const UncheckedExtrinsic = scale.mapped<Uint8Array, UncheckedExtrinsic>(

@@ -14,7 +14,7 @@ import {
 import { bytesEqual } from '../../../primitives/bytes.ts';
 import { GENERIC_SS58_PREFIX, ss58Encode } from '../../../primitives/crypto/ss58.ts';
 import type { LogLevel } from '../../../primitives/host.ts';
-import { Writer } from '../../../primitives/scale/index.ts';
+import type { Writer } from '../../../primitives/scale/index.ts';
 import { context, withoutEffect } from '../context.ts';
 import { type DispatchOutcome, dispatch, dispatchInfo } from '../dispatch.ts';
 import type { ParsedExtrinsic } from '../extrinsic.ts';
@@ -30,6 +30,7 @@ import {
   type TransactionSteps,
   type Validity,
 } from '../transaction.ts';
+import { transient } from '../transient.ts';
 
 const U64_MAX = 0xffff_ffff_ffff_ffffn;
 const LOG_TARGET = 'runtime::executive';
@@ -51,16 +52,16 @@ function isSignedBy(who: AccountId, { type, value }: MultiSignature, message: Ui
   return key !== undefined && bytesEqual(host.blake2_256(key), who);
 }
 
-/** What the signature of an extrinsic with these extras covers. */
-export function signedMessage({ bytes, extrasAt, callAt }: ParsedExtrinsic, extras: readonly unknown[]) {
-  const payload = new Writer(bytes.length + 64);
-  payload.bytes(bytes.subarray(callAt));
-  payload.bytes(bytes.subarray(extrasAt, callAt));
-  for (const [i, { implicit }] of context().runtime.extensions.entries()) {
-    implicit?.codec.write(payload, implicit.value(extras[i]));
-  }
-  return payloadToMessage(payload.finish(), hashing.blake2_256);
-}
+/** What a signature covers: the call, what the extensions send, and what they leave unsaid. */
+const Payload = {
+  write(writer: Writer, { bytes, extrasAt, callAt, signed }: ParsedExtrinsic): void {
+    writer.bytes(bytes.subarray(callAt));
+    writer.bytes(bytes.subarray(extrasAt, callAt));
+    context().runtime.extensions.forEach(({ implicit }, i) => {
+      implicit?.codec.write(writer, implicit.value(signed?.extras[i]));
+    });
+  },
+};
 
 export function isInherent({ signed, call }: ParsedExtrinsic): boolean {
   return !signed && context().runtime.callOf(call).inherent !== undefined;
@@ -99,7 +100,7 @@ function check(extrinsic: ParsedExtrinsic, source: TransactionSource, inBlock: b
     );
   }
   const who = address.value;
-  if (!isSignedBy(who, signature, signedMessage(extrinsic, extras))) {
+  if (!isSignedBy(who, signature, payloadToMessage(transient(Payload, extrinsic), hashing.blake2_256))) {
     const { specVersion, transactionVersion = 1 } = runtime.version;
     refuseTransaction(
       'BadProof',

@@ -44,13 +44,15 @@ export class CountedMap<
   }
 
   protected override writeRaw(key: Uint8Array, bytes: Uint8Array | undefined): void {
-    this.#add(Number(bytes !== undefined) - Number(context().host.storageExists(key)));
+    const existed = context().host.storageExists(key);
     super.writeRaw(key, bytes);
+    this.#add(Number(bytes !== undefined) - Number(existed));
   }
 
   protected override appendRaw(key: Uint8Array, item: Uint8Array): void {
-    if (!context().host.storageExists(key)) this.#add(1);
+    const existed = context().host.storageExists(key);
     super.appendRaw(key, item);
+    if (!existed) this.#add(1);
   }
 
   override clear(options?: ClearOptions): Cleared {

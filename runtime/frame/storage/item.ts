@@ -4,9 +4,13 @@ import { toHex } from '../../../primitives/hex.ts';
 import * as scale from '../../../primitives/scale/index.ts';
 import { context } from '../context.ts';
 import { createLog } from '../log.ts';
+import { transient } from '../transient.ts';
 import { zeroOf } from '../zero.ts';
 import type { KeyPart } from './hashers.ts';
 import { storagePrefix } from './raw.ts';
+
+/** The bytes of the length of a list of one. */
+const ONE_ITEM_PREFIX = 1;
 
 const log = createLog('runtime::storage');
 
@@ -117,10 +121,14 @@ export abstract class Item<V, Absent extends undefined> implements StorageItem {
     try {
       return decode();
     } catch (error) {
-      if (!(error instanceof scale.ScaleError)) throw error;
-      log.error(`${this.label} does not decode at ${toHex(key)}: ${error.message}`);
+      log.error(this.#undecodable(key, error));
       return undefined;
     }
+  }
+
+  #undecodable(key: Uint8Array, error: unknown): string {
+    if (!(error instanceof scale.ScaleError)) throw error;
+    return `${this.label} does not decode at ${toHex(key)}: ${error.message}`;
   }
 
   protected read(key: Uint8Array): V | undefined {
@@ -133,7 +141,7 @@ export abstract class Item<V, Absent extends undefined> implements StorageItem {
     return value === undefined ? this.query.absent(this) : value;
   }
 
-  /** Every write passes through here or `appendRaw`. */
+  /** Every write passes through here or `appendRaw`. The bytes may be `transient`: hand them on first. */
   protected writeRaw(key: Uint8Array, bytes: Uint8Array | undefined): void {
     if (bytes) context().host.storageSet(key, bytes);
     else context().host.storageClear(key);
@@ -144,7 +152,7 @@ export abstract class Item<V, Absent extends undefined> implements StorageItem {
   }
 
   protected write(key: Uint8Array, value: V | undefined): void {
-    this.writeRaw(key, value === undefined ? undefined : this.codec.encode(value));
+    this.writeRaw(key, value === undefined ? undefined : transient(this.codec, value));
   }
 
   protected taken(key: Uint8Array): V | Absent {
@@ -170,10 +178,10 @@ export abstract class Item<V, Absent extends undefined> implements StorageItem {
     if (bounded !== undefined && this.lengthAt(key) >= bounded) return false;
     if (list.type.path?.startsWith('BTree'))
       throw new Error(`${this.label} is sorted: use mutate, not append`);
-    const encoded = list.encode([item]).slice(1);
     const fallback = this.query.fallback?.();
-    if (fallback?.[0] && !context().host.storageExists(key)) this.writeRaw(key, fallback);
-    this.appendRaw(key, encoded);
+    if (fallback?.[0] && !context().host.storageExists(key)) {
+      this.writeRaw(key, list.encode([...list.decode(fallback), item]));
+    } else this.appendRaw(key, transient(list, [item], ONE_ITEM_PREFIX));
     return true;
   }
 
@@ -186,8 +194,7 @@ export abstract class Item<V, Absent extends undefined> implements StorageItem {
     try {
       if (bytes) this.codec.decode(bytes);
     } catch (error) {
-      if (!(error instanceof scale.ScaleError)) throw error;
-      throw new Error(`${this.label} does not decode at ${toHex(key)}: ${error.message}`);
+      throw new Error(this.#undecodable(key, error));
     }
   }
 }

@@ -3,10 +3,12 @@ import * as scale from '../../../primitives/scale/index.ts';
 import { context } from '../context.ts';
 import { type Attempt, attempt } from '../failure.ts';
 import type { GenesisField } from '../genesis.ts';
+import { transient } from '../transient.ts';
 import type { KeyPart } from './hashers.ts';
 import { defaultQuery, errorQuery, Item, type Query, type StorageEntry } from './item.ts';
 import { type Keys, singleKey, tupleKey } from './keys.ts';
 import { type Cleared, type ClearOptions, clearUnder, keysUnder } from './raw.ts';
+import { RecentKeys } from './recent-keys.ts';
 
 /** Iterating keys does not compile unless every hasher of the map lets its key be read back. */
 interface KeysCanBeReadBack {
@@ -25,6 +27,7 @@ export class StorageMap<
   Readable extends boolean = true,
 > extends Item<V, Absent> {
   readonly keys: Keys<K, Leading, Readable>;
+  readonly #recent = new RecentKeys();
 
   constructor(keys: Keys<K, Leading, Readable>, codec: scale.Codec<V>, query: Query<V, Absent>) {
     super(codec, query);
@@ -59,52 +62,58 @@ export class StorageMap<
     return this.keys.hash(this.prefix, key);
   }
 
+  /** Shared with later uses, so it must not leave the kit. */
+  #raw(key: K): Uint8Array {
+    const encoded = this.keys.codec.encode(key);
+    return this.#recent.find(encoded) ?? this.#recent.remember(encoded, this.hashedKeyFor(key));
+  }
+
   containsKey(key: K): boolean {
-    return context().host.storageExists(this.hashedKeyFor(key));
+    return context().host.storageExists(this.#raw(key));
   }
 
   get(key: K): V | Absent {
-    return this.readOrAbsent(this.hashedKeyFor(key));
+    return this.readOrAbsent(this.#raw(key));
   }
 
   /** What is stored, with no default or error in its place. */
   tryGet(key: K): V | undefined {
-    return this.read(this.hashedKeyFor(key));
+    return this.read(this.#raw(key));
   }
 
   insert(key: K, value: V): void {
-    this.writeRaw(this.hashedKeyFor(key), this.codec.encode(value));
+    this.writeRaw(this.#raw(key), transient(this.codec, value));
   }
 
   /** As `insert`, but `undefined` removes an optional entry. */
   set(key: K, value: V | Absent): void {
-    this.write(this.hashedKeyFor(key), value);
+    this.write(this.#raw(key), value);
   }
 
   remove(key: K): void {
-    this.writeRaw(this.hashedKeyFor(key), undefined);
+    this.writeRaw(this.#raw(key), undefined);
   }
 
   take(key: K): V | Absent {
-    return this.taken(this.hashedKeyFor(key));
+    return this.taken(this.#raw(key));
   }
 
   swap(first: K, second: K): void {
     const { host } = context();
-    const [a, b] = [this.hashedKeyFor(first), this.hashedKeyFor(second)];
+    const [a, b] = [this.#raw(first), this.#raw(second)];
     const [atA, atB] = [host.storageGet(a), host.storageGet(b)];
     this.writeRaw(a, atB);
     this.writeRaw(b, atA);
   }
 
   mutate(key: K, change: (value: V | Absent) => V | Absent): V | Absent {
-    const raw = this.hashedKeyFor(key);
+    const raw = this.#raw(key);
     return this.written(raw, change(this.readOrAbsent(raw)));
   }
 
   /** As `mutate`, but absence is `undefined` both ways, even if there is a default. */
   mutateExists(key: K, change: (value: V | undefined) => V | undefined): V | undefined {
-    const raw = this.hashedKeyFor(key);
+    const raw = this.#raw(key);
     return this.written(raw, change(this.read(raw)));
   }
 
@@ -119,12 +128,12 @@ export class StorageMap<
 
   /** Adds to a list without decoding it. */
   append<I>(this: StorageMap<K, I[], Absent, Leading, Readable>, key: K, item: NoInfer<I>): void {
-    if (!this.appendAt(this.hashedKeyFor(key), this.codec, item)) this.full();
+    if (!this.appendAt(this.#raw(key), this.codec, item)) this.full();
   }
 
   /** Gives false if the bounded list is full. */
   tryAppend<I>(this: StorageMap<K, I[], Absent, Leading, Readable>, key: K, item: NoInfer<I>): boolean {
-    return this.appendAt(this.hashedKeyFor(key), this.codec, item);
+    return this.appendAt(this.#raw(key), this.codec, item);
   }
 
   /** A list's length, without decoding its items. */
@@ -132,7 +141,7 @@ export class StorageMap<
     this: StorageMap<K, List, Absent, Leading, Readable>,
     key: K,
   ): number {
-    return this.lengthAt(this.hashedKeyFor(key));
+    return this.lengthAt(this.#raw(key));
   }
 
   #under(leading: Leading | undefined): Uint8Array {

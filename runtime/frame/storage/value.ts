@@ -3,6 +3,7 @@ import * as scale from '../../../primitives/scale/index.ts';
 import { context } from '../context.ts';
 import { type Attempt, attempt } from '../failure.ts';
 import type { GenesisField } from '../genesis.ts';
+import { transient } from '../transient.ts';
 import { defaultQuery, errorQuery, Item, type Query, type StorageEntry } from './item.ts';
 
 /** One value. A `change` callback returns the new value; if it throws, nothing is written. */
@@ -41,7 +42,7 @@ export class StorageValue<V, Absent extends undefined = undefined> extends Item<
   }
 
   put(value: V): void {
-    this.writeRaw(this.prefix, this.codec.encode(value));
+    this.writeRaw(this.prefix, transient(this.codec, value));
   }
 
   /** As `put`, but `undefined` removes an optional value. */

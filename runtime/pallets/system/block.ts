@@ -107,7 +107,7 @@ export const core: SystemCore = {
     const dispatchInfo = { weight: weight + weights.extrinsic.base, class: info.class, paysFee };
     if (result.ok) events.ExtrinsicSuccess({ dispatchInfo });
     else events.ExtrinsicFailed({ dispatchError: result.error, dispatchInfo });
-    storage.extrinsicData.insert(index, bytes);
+    storage.extrinsicData.append(bytes);
     setExtrinsicIndex(index + 1);
     storage.executionPhase.put({ type: 'ApplyExtrinsic', value: index + 1 });
   },
@@ -120,8 +120,8 @@ export const core: SystemCore = {
 
   endBlock() {
     const number = blockNumber();
-    const length = storage.extrinsicCount.take() ?? 0;
-    const extrinsics = Array.from({ length }, (_, index) => storage.extrinsicData.take(index));
+    const extrinsics = storage.extrinsicData.take();
+    storage.extrinsicCount.kill();
     storage.executionPhase.kill();
     storage.allExtrinsicsLen.kill();
     // The hash of genesis always stays. More than one goes if an upgrade has lowered the count.

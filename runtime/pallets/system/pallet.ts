@@ -1,6 +1,7 @@
 import { Digest, RuntimeVersion } from '../../../primitives/block/index.ts';
 import { context } from '../../frame/context.ts';
 import { EventRecord, Phase } from '../../frame/events.ts';
+import { ExtrinsicBytes } from '../../frame/extrinsic.ts';
 import {
   AccountId,
   BlockNumber,
@@ -24,7 +25,7 @@ import {
   UpgradeAuthorization,
 } from './types.ts';
 
-const { bool, bytes, tuple, u16, u32, vec } = scale;
+const { bool, tuple, u16, u32, vec } = scale;
 const { blake2_128Concat, twox64Concat } = hashers;
 
 /** The top bit says that `frozen` has its present meaning. */
@@ -73,7 +74,7 @@ export const { storage, events, errors, constants, log, implement } = declarePal
       .orDefault()
       .docs('The hashes of genesis and of recent blocks.'),
     extrinsicData: stored
-      .map(twox64Concat(u32), bytes)
+      .value(vec(ExtrinsicBytes))
       .orDefault()
       .docs("The block's extrinsics, while it runs."),
     number: stored.value(BlockNumber).orDefault().docs("The block's number."),
