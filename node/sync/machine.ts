@@ -19,11 +19,11 @@ import {
   type BlockData,
   type BlockId,
   type BlockRequest,
+  blockRequest,
   checkedBlocks,
-  checkedJustification,
+  checkedJustifications,
   PART,
   type SyncBlock,
-  WHOLE_BLOCK,
 } from './messages.ts';
 import { Ranges } from './ranges.ts';
 import { SyncPeer, type Target, type Task } from './sync-peer.ts';
@@ -143,10 +143,10 @@ export class SyncMachine {
     const { task } = peer;
     if (!task) return;
     if (task.type === 'justification') {
-      const { hash, number } = task.wanted;
-      const justification = checkedJustification(hash, data);
-      if (justification)
-        this.#queue.push({ type: 'justification', peer: peer.id, hash, number, justification });
+      for (const { hash, justification } of checkedJustifications(task.request, data)) {
+        const number = this.#justifications.numberOf(hash);
+        if (number) this.#queue.push({ type: 'justification', peer: peer.id, hash, number, justification });
+      }
       this.#endTask(peer);
     } else {
       const blocks = checkedBlocks(task.request, data);
@@ -207,10 +207,10 @@ export class SyncMachine {
     return number > this.#chain.finalized.number && !this.#isKnown(hash);
   }
 
-  #isInFlight(hash: Hash, now: number): boolean {
-    return this.peers.some(
-      ({ task, askedAt }) =>
-        task?.type === 'target' && now - askedAt < SECOND_SOURCE_MS && bytesEqual(task.target.hash, hash),
+  /** What peers were asked for so lately that it is too soon to ask another. */
+  #underWay(now: number): Task[] {
+    return this.peers.flatMap(({ task, askedAt }) =>
+      task && now - askedAt < SECOND_SOURCE_MS ? [task] : [],
     );
   }
 
@@ -220,41 +220,42 @@ export class SyncMachine {
   }
 
   #tasksFor(peer: SyncPeer, now: number): Task[] {
-    const request = (from: Hash | number, count: number, parts = WHOLE_BLOCK): BlockRequest => ({
-      parts,
-      from,
-      count,
-      descending: typeof from !== 'number',
-      multipleJustifications: true,
-    });
-    const tasks = this.#justifications
-      .due(peer.id, now)
-      .filter(({ hash }) => !this.#queue.has('justification', hash))
-      .map(
-        (wanted): Task => ({
-          type: 'justification',
-          wanted,
-          request: request(wanted.hash, 1, PART.justification),
-        }),
-      );
+    const tasks = this.#justificationTasks(peer, now);
     if (now < peer.pausedUntil) return tasks;
     const front = this.#front();
     for (const target of peer.wanted((block) => this.#isWanted(block))) {
       if (target.number >= front + NEAR_BLOCKS && !peer.isWalking) continue;
-      if (this.#isInFlight(target.hash, now)) continue;
+      if (
+        this.#underWay(now).some(
+          (task) => task.type === 'target' && bytesEqual(task.target.hash, target.hash),
+        )
+      )
+        continue;
       tasks.push({
         type: 'target',
         target,
-        request: request(target.hash, this.#countFor(peer, target, front)),
+        request: blockRequest(target.hash, this.#countFor(peer, target, front)),
       });
     }
     const isFar = peer.best.number >= front + NEAR_BLOCKS && !peer.isWalking;
     const gap = isFar ? this.#ranges.firstGap(front, peer.best.number) : undefined;
     if (gap) {
       const range = { ...gap, peer: peer.id, blocks: undefined };
-      tasks.push({ type: 'range', range, request: request(gap.from, gap.count) });
+      tasks.push({ type: 'range', range, request: blockRequest(gap.from, gap.count) });
     }
     return tasks;
+  }
+
+  /** One request goes up the chain from a wanted block, and so also brings those wanted after it. */
+  #justificationTasks(peer: SyncPeer, now: number): Task[] {
+    const due = this.#justifications.due(peer.id, now);
+    if (due.length === 0 || this.#underWay(now).some(({ type }) => type === 'justification')) return [];
+    if (due.some(({ hash }) => this.#queue.has('justification', hash))) return [];
+    return due.map((wanted) => {
+      const count = Math.min(MAX_BLOCKS_PER_RESPONSE, this.#justifications.highest - wanted.number + 1);
+      const request = { ...blockRequest(wanted.hash, count), parts: PART.justification, descending: false };
+      return { type: 'justification', wanted, request };
+    });
   }
 
   #countFor(peer: SyncPeer, { number, parentHash }: Target, front: number): number {

@@ -77,6 +77,17 @@ export function decodeAnnouncement(message: Uint8Array): Announcement {
   });
 }
 
+/** Whole blocks: down from a hash, or up from a number. */
+export function blockRequest(from: Hash | number, count: number): BlockRequest {
+  return {
+    parts: WHOLE_BLOCK,
+    from,
+    count,
+    descending: typeof from !== 'number',
+    multipleJustifications: true,
+  };
+}
+
 export function encodeRequest(request: BlockRequest): Uint8Array {
   const { from } = request;
   return encodeFields([
@@ -208,14 +219,16 @@ export function checkedBlocks(
   return blocks;
 }
 
-/** The answer to a request for one block's justification. */
-export function checkedJustification(
-  hash: Hash,
-  [block, ...more]: readonly BlockData[],
-): Uint8Array | undefined {
+/** The answer to a request for justifications alone. The importer checks each against its block. */
+export function checkedJustifications({ from, count }: BlockRequest, data: readonly BlockData[]) {
+  const [first] = data;
+  ensure(data.length <= count, 'it sent more blocks than were asked for');
   ensure(
-    more.length === 0 && (!block || bytesEqual(block.hash, hash)),
+    !first || typeof from === 'number' || bytesEqual(first.hash, from),
     'it sent a block that was not asked for',
   );
-  return grandpaJustification(block?.justifications ?? []);
+  return data.flatMap(({ hash, justifications }) => {
+    const justification = grandpaJustification(justifications);
+    return justification ? [{ hash, justification }] : [];
+  });
 }

@@ -92,6 +92,16 @@ describe('nodes', () => {
     expect(log).not.toContain('warn');
   });
 
+  it('find each other through a boot node that has no slot for them', async () => {
+    const boot = await startNode({ inPeers: 0, outPeers: 0 });
+    const others = await Promise.all([1, 2].map(() => startNode({ bootNodes: [boot.address] })));
+    await until(() => others.every((node) => node.count() === 1));
+    expect(boot.count()).toBe(0);
+    expect(log).toContain(
+      `Not accepted by boot node ${boot.address}: it closed the substream without an answer`,
+    );
+  });
+
   it.each(['', '/ws'])('sync blocks of many megabytes over tcp%s', async (suffix) => {
     const blocks = makeBlocks(GENESIS, 5, '', [new Uint8Array(3.5 * MIB)]);
     const source = await startNode({
@@ -212,6 +222,32 @@ describe('another implementation', () => {
     await peer.join();
     await until(() => peer.received['transactions/1'].length === count);
     expect(node.count()).toBe(1);
+  });
+
+  it('may have only so many transactions waiting for validation', async () => {
+    const node = await startNode();
+    node.pool.submit = vi.fn(() => new Promise(() => {}));
+    const peer = await connect(node);
+    await peer.join();
+    const stream = await peer.open('transactions/1');
+    const list = scale.vec(scale.bytes).encode(Array.from({ length: 5000 }, (_, index) => u32(index)));
+    stream.send(Buffer.concat([frame(list), frame(list), frame(Buffer.of(1))]));
+    await peer.closed;
+    expect(node.pool.submit).toHaveBeenCalledTimes(limits.MAX_PENDING_TRANSACTIONS);
+  });
+
+  it('may have only so many requests open', async () => {
+    const peer = await connect(await startNode());
+    const streams = [];
+    const refused = Promise.withResolvers();
+    while (streams.length < limits.MAX_INBOUND_REQUESTS)
+      streams.push(await peer.connection.newStream(`${peer.prefix}sync/2`));
+    peer.connection
+      .newStream(`${peer.prefix}sync/2`)
+      .then((extra) => framesOf(extra).next())
+      .catch(refused.resolve);
+    await refused.promise;
+    expect(streams.map(({ status }) => status)).toEqual(streams.map(() => 'open'));
   });
 
   it('is cut off when it stops reading', async () => {

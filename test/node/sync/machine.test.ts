@@ -218,6 +218,20 @@ describe('following', () => {
     world.run(20_000);
     expect(world.asked.length).toBe(length);
   });
+
+  it('gets the justifications of many set changes in order, with one request', () => {
+    const world = new World(MAIN.slice(0, 120));
+    const changes = MAIN.slice(0, 120).filter(({ number }) => number % 4 === 0);
+    for (const id of ['a', 'b']) {
+      world.join(id, new MemoryChain(MAIN.slice(0, 120))).justifications = () => [
+        { engine: 'FRNK', data: Uint8Array.of(1) },
+      ];
+    }
+    for (const block of changes) world.machine.wantJustification(block, 0);
+    world.run(2000);
+    expect(world.justified.map(({ number }) => number)).toEqual(changes.map(({ number }) => number));
+    expect(world.asked.length).toBe(1);
+  });
 });
 
 describe('lying peers', () => {
