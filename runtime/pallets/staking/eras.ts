@@ -1,8 +1,10 @@
 // Eras follow sessions. Session queues validators one session ahead, so an era is elected (and becomes the
 // current era) one session before it becomes the active one. An era's pot is fixed as it ends.
-import { toHex } from '../../../primitives/hex.ts';
-import type { StorageMap } from '../../frame/index.ts';
+import { U128 } from '../../../primitives/arithmetic/index.ts';
+import { ss58Encode } from '../../../primitives/crypto/ss58.ts';
+import { hashing, type StorageMap } from '../../frame/index.ts';
 import type { SessionManager } from '../interfaces/index.ts';
+import { System } from '../system/index.ts';
 import { type Elected, holdElection } from './election/index.ts';
 import { storeExposure } from './exposures.ts';
 import { activeEra, currentEra } from './ledger.ts';
@@ -89,7 +91,8 @@ function flawOf({ winners }: Elected): string | undefined {
   const needed = Math.max(1, storage.minimumValidatorCount.get());
   if (winners.length < needed) return `it had ${winners.length} winners and needs ${needed}`;
   if (winners.some(({ validator }) => needs.session.hasKeys(validator))) return undefined;
-  return `no winner has session keys (${winners.map(({ validator }) => toHex(validator)).join(', ')})`;
+  const addressOf = (who: Uint8Array) => ss58Encode(who, System.constants.ss58Prefix, hashing.blake2_512);
+  return `no winner has session keys (${winners.map(({ validator }) => addressOf(validator)).join(', ')})`;
 }
 
 function planEra(era: number, firstSession: number, { winners, terms }: Elected): void {
@@ -102,7 +105,7 @@ function planEra(era: number, firstSession: number, { winners, terms }: Elected)
   for (const { validator, exposure } of winners) {
     storeExposure(era, validator, exposure);
     storage.erasValidatorPrefs.insert([era, validator], storage.validators.get(validator));
-    totalStake += exposure.total;
+    totalStake = U128.saturatingAdd(totalStake, exposure.total);
   }
   storage.erasTotalStake.insert(era, totalStake);
   for (const [stash, term] of terms) {

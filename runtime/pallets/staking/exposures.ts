@@ -1,5 +1,6 @@
 // An exposure is stored three times: in pages, which payouts and slashes read; whole; and clipped to the
 // largest nominators, for clients that predate pages.
+import { U128 } from '../../../primitives/arithmetic/index.ts';
 import { constants, storage } from './pallet.ts';
 import type { Exposure } from './types.ts';
 
@@ -10,7 +11,7 @@ export function storeExposure(era: number, validator: Uint8Array, exposure: Expo
   let pageCount = 0;
   do {
     const page = others.slice(pageCount * size, (pageCount + 1) * size);
-    const pageTotal = page.reduce((sum, { value }) => sum + value, 0n);
+    const pageTotal = page.reduce((sum, { value }) => U128.saturatingAdd(sum, value), 0n);
     storage.erasStakersPaged.insert([era, validator, pageCount++], { pageTotal, others: page });
   } while (pageCount * size < others.length);
   storage.erasStakersOverview.insert([era, validator], {

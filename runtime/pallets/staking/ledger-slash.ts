@@ -30,7 +30,7 @@ export function slashLedger(ledger: Stake, amount: bigint, minimum: bigint, liab
     lost += taken;
   }
   ledger.active = active.value;
-  ledger.total -= lost;
+  ledger.total = saturatingSub(ledger.total, lost);
   ledger.unlocking = ledger.unlocking.filter((chunk) => chunk.value > 0n);
   return lost;
 }

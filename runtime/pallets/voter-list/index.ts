@@ -8,9 +8,9 @@ export { sortedVoters };
 
 function putInFront(heavier: Uint8Array, lighter: Uint8Array): void {
   const [mover, other] = [storage.listNodes.get(heavier), storage.listNodes.get(lighter)];
-  ensure(mover && other, errors.List);
-  ensure(mover.bagUpper === other.bagUpper, errors.List);
-  ensure(needs.scores.score(heavier) > needs.scores.score(lighter), errors.List);
+  ensure(mover && other, errors.List('NodeNotFound'));
+  ensure(mover.bagUpper === other.bagUpper, errors.List('NotInSameBag'));
+  ensure(needs.scores.score(heavier) > needs.scores.score(lighter), errors.List('NotHeavier'));
   moveInFront(mover, lighter);
 }
 
@@ -24,7 +24,7 @@ export const VoterList = implement({
       run(origin, { dislocated }) {
         ensureSigned(origin);
         const who = lookup(dislocated);
-        ensure(sortedVoters.contains(who), errors.List);
+        ensure(sortedVoters.contains(who), errors.List('NodeNotFound'));
         sortedVoters.update(who, needs.scores.score(who));
       },
     }),

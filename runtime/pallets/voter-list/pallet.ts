@@ -1,5 +1,5 @@
 import { AccountId } from '../../../primitives/block/index.ts';
-import { type Infer, named, option, struct, u64, vec } from '../../../primitives/scale/index.ts';
+import { type Infer, named, option, plainEnum, struct, u64, vec } from '../../../primitives/scale/index.ts';
 import { declarePallet, hashers, interfaces, parameter, stored } from '../../frame/index.ts';
 import type { ScoreProvider } from '../interfaces/index.ts';
 
@@ -11,6 +11,10 @@ const Node = named(
   struct({ id: AccountId, prev: Link, next: Link, bagUpper: u64, score: u64 }),
 );
 const Bag = named('pallet_bags_list::list::Bag', struct({ head: Link, tail: Link }));
+const ListError = named(
+  'pallet_bags_list::list::ListError',
+  plainEnum(['Duplicate', 'NotHeavier', 'NotInSameBag', 'NodeNotFound']),
+);
 
 const POWERS_OF_TWO = Array.from({ length: 34 }, (_, step) => 1n << BigInt(30 + step));
 
@@ -34,6 +38,9 @@ export const { storage, events, errors, constants, needs, implement } = declareP
     ScoreUpdated: { docs: "A voter's score was stored anew.", fields: { who: AccountId, newScore: u64 } },
   },
   errors: {
-    List: 'The voter is not in the list, or is not both heavier than the other and in its bag.',
+    List: {
+      docs: 'The voter is not in the list, or is not both heavier than the other and in its bag.',
+      reason: ListError,
+    },
   },
 });

@@ -1,5 +1,5 @@
 // Gathers the candidates and voters from storage, holds the election, and states its result as exposures.
-import { min } from '../../../../primitives/arithmetic/index.ts';
+import { min, U128 } from '../../../../primitives/arithmetic/index.ts';
 import { bytesKey, compareBytes } from '../../../../primitives/bytes.ts';
 import { findBond, voteFactor, voteWeight } from '../ledger.ts';
 import { constants, needs, storage } from '../pallet.ts';
@@ -61,7 +61,7 @@ export function holdElection(): Elected {
     const exposure: Exposure = { total: 0n, own: 0n, others: [] };
     for (const { who, stake } of winner.support) {
       const value = stake * factor;
-      exposure.total += value;
+      exposure.total = U128.saturatingAdd(exposure.total, value);
       if (who === winner.who) exposure.own = value;
       else exposure.others.push({ who: who.stash, value });
       if (who.term) elected.terms.set(who.stash, who.term);

@@ -1,8 +1,21 @@
 import { min, saturatingSub } from '../../../../primitives/arithmetic/index.ts';
-import { findBond, save } from '../ledger.ts';
+import { attempt } from '../../../frame/index.ts';
+import { type Bond, findBond, save } from '../ledger.ts';
 import { slashLedger } from '../ledger-slash.ts';
-import { constants, events, needs } from '../pallet.ts';
+import { constants, events, log, needs } from '../pallet.ts';
 import type { UnappliedSlash } from '../types.ts';
+
+/** Slashes run as a block begins, where an error about an account broken by raw writes would halt the chain. */
+function seize(bond: Bond, amount: bigint): bigint | undefined {
+  const outcome = attempt(() => {
+    const seized = needs.currency.slash(bond.stash, amount);
+    save(bond);
+    return seized;
+  });
+  if (outcome.ok) return outcome.value;
+  log.error(bond.stash, `could not be slashed: ${outcome.error}`);
+  return undefined;
+}
 
 /** Takes what a record says is owed. Reporters share its bounty, and the rest goes to the treasury. */
 export function applySlash(record: UnappliedSlash, offenceEra: number): void {
@@ -15,10 +28,10 @@ export function applySlash(record: UnappliedSlash, offenceEra: number): void {
     if (bond === undefined) continue;
     const amount = slashLedger(bond, owed, currency.existentialDeposit(), liableFrom);
     if (amount === 0n) continue;
-    const seized = currency.slash(stash, amount);
+    const seized = seize(bond, amount);
+    if (seized === undefined) continue;
     taken += seized;
     bounty = saturatingSub(bounty, amount - seized);
-    save(bond);
     events.Slashed({ staker: stash, amount });
     for (const listener of needs.slashListeners) {
       listener.onSlash({ stash, amount, active: bond.active, unlocking: bond.unlocking });

@@ -135,6 +135,61 @@ describe('the inflation curve', () => {
     fc.assert(property, { seed: 3, numRuns: 25 });
   });
 
+  test('has the points that trying every drop in turn would give', () => {
+    const M = 1_000_000n;
+    const lg = (p, q) => {
+      const n = BigInt((p / q).toString(2).length - 1);
+      const [a, b, K] = [p - (q << n), p + (q << n), 2_885_390n];
+      const terms = [(K * a) / b];
+      for (let u = (K * a ** 3n) / b ** 3n; terms.at(-1) > 0n; u = (u * a * a) / (b * b)) {
+        terms.push(u / BigInt(2 * terms.length + 1));
+      }
+      return n * M + sum(terms);
+    };
+    const slowly = (lo, hi, x0, d, pieces) => {
+      const points = [
+        [0n, lo],
+        [x0, hi],
+      ];
+      const widest = (hi - lo + M - x0) / (pieces - 1n);
+      for (let dy = widest; dy > 0n; ) {
+        const [px, py] = points.at(-1);
+        const x = py - dy > lo && x0 + (d * lg(hi - lo, py - dy - lo)) / M;
+        if (x === false || x - px > widest) dy--;
+        else if (x >= M) return [...points, [M, py - dy + ((x - M) * dy) / (x - px)]];
+        else points.push([x, py - dy]);
+      }
+      return [...points, [M, lo]];
+    };
+    const ranges = [
+      [1n, 400_000n],
+      [1n, 600_000n],
+      [100_000n, 900_000n],
+      [10_000n, M],
+      [30n, 1000n],
+    ];
+    const property = fc.property(...ranges.map((range) => fc.bigInt(...range)), (lo, rise, x0, d, pieces) => {
+      const [minInflation, maxInflation, idealStake, falloff] = [lo, lo + rise, x0, d].map(
+        (m) => Number(m) * 1000,
+      );
+      const { points } = buildCurve({
+        minInflation,
+        maxInflation,
+        idealStake,
+        falloff,
+        maxPieceCount: Number(pieces),
+      });
+      expect(points).toEqual(
+        slowly(lo, lo + rise, x0, d, pieces).map((point) => point.map((m) => Number(m) * 1000)),
+      );
+    });
+    fc.assert(property, {
+      seed: 5,
+      numRuns: Number(process.env.LOAM_FUZZ_RUNS ?? 40),
+      examples: [[25_000n, 75_000n, 500_000n, 50_000n, 40n]],
+    });
+  });
+
   test('bad settings are named', () => {
     const problem = (change) => inflationProblem({ ...DEFAULT_INFLATION, ...change });
     expect(problem({ maxInflation: 25_000_000 }).key).toBe('maxInflation');
