@@ -1,5 +1,4 @@
 import fs from 'node:fs';
-import { pipeline } from 'node:stream/promises';
 
 /** Small pieces are joined up to this size, to spare system calls. */
 const WRITE_BYTES = 256 << 10;
@@ -31,7 +30,13 @@ export async function writeOutput(
   // A link, a pipe or a device must be written through.
   const draft = existing && !existing.isFile() ? undefined : `${file}.${process.pid}.part`;
   try {
-    await pipeline(joined(pieces), fs.createWriteStream(draft ?? file, { flush: draft !== undefined }));
+    const descriptor = fs.openSync(draft ?? file, 'w');
+    try {
+      for (const chunk of joined(pieces)) fs.writeFileSync(descriptor, chunk);
+      if (draft) fs.fsyncSync(descriptor);
+    } finally {
+      fs.closeSync(descriptor);
+    }
     if (draft) fs.renameSync(draft, file);
   } catch (error) {
     if (draft) fs.rmSync(draft, { force: true });
