@@ -14,6 +14,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   'dev-chains': () => import('./dev-chains/index.ts'),
   election: () => import('./election.ts'),
   'dev-controls': () => import('./dev-controls.ts'),
+  growth: () => import('./growth.ts'),
   network: () => import('./network.ts'),
 };
 

@@ -27,7 +27,8 @@ export class Witness {
   }
 
   async check(client: BareClient): Promise<void> {
-    const heads = () => Promise.all([client.call('chain_getFinalizedHead'), client.call('chain_getBlockHash')]);
+    const heads = () =>
+      Promise.all([client.call('chain_getFinalizedHead'), client.call('chain_getBlockHash')]);
     const [finalized, best] = await heads();
     try {
       await this.#checkAt(client, finalized, best);
