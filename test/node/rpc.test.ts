@@ -1,19 +1,27 @@
 // The RPC server over the real database and executor, with runtimes made to be slow.
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { DEFAULT_POOL, DEFAULT_RPC } from '../../../node/config.ts';
-import { Keystore } from '../../../node/keystore/index.ts';
-import { TransactionPool } from '../../../node/pool/index.ts';
-import { CallThread } from '../../../node/rpc/call-thread.ts';
-import { startRpc } from '../../../node/rpc/index.ts';
-import { MAX_QUEUED_CALLS, RuntimeCalls } from '../../../node/rpc/runtime-calls.ts';
-import { keyBytes } from '../../../primitives/bytes.ts';
-import { blake2_256 } from '../../../primitives/hash.ts';
-import { toHex } from '../../../primitives/hex.ts';
-import { trieRoot } from '../../../primitives/trie/index.ts';
-import { MAX_PINS } from '../../../rpc/limits.ts';
-import { BareClient } from '../../support/node.ts';
-import { failure, watch } from '../../support/rpc.ts';
-import { addBlock, addBlocks, bundleOf, edit, openToyChain } from '../../support/toy-chain.ts';
+import { DEFAULT_POOL, DEFAULT_RPC } from '../../node/config.ts';
+import { Keystore } from '../../node/keystore/index.ts';
+import { configureLogs } from '../../node/log.ts';
+import { TransactionPool } from '../../node/pool/index.ts';
+import { CallThread } from '../../node/rpc/call-thread.ts';
+import { startRpc } from '../../node/rpc/index.ts';
+import { MAX_QUEUED_CALLS, RuntimeCalls } from '../../node/rpc/runtime-calls.ts';
+import { keyBytes } from '../../primitives/bytes.ts';
+import { blake2_256 } from '../../primitives/hash.ts';
+import { toHex } from '../../primitives/hex.ts';
+import { trieRoot } from '../../primitives/trie/index.ts';
+import {
+  BROADCAST_RETRY_BLOCKS,
+  MAX_BROADCASTS_PER_CONNECTION,
+  MAX_PINS,
+  MAX_RETRIED_BROADCASTS,
+} from '../../rpc/limits.ts';
+import { BareClient } from '../support/node.ts';
+import { failure, watch } from '../support/rpc.ts';
+import { addBlock, addBlocks, bundleOf, edit, openToyChain } from '../support/toy-chain.ts';
+
+configureLogs({ filters: ['warn'] });
 
 const hex = (text) => toHex(keyBytes(text));
 const NOTHING = new Uint8Array();
@@ -25,11 +33,22 @@ const SLOW_CODE = bundleOf(`
   root(key) { host.storageSet(key, key); return host.storageRoot(); },
   BabeApi_slow(key) { for (let i = 0; i < 500000; i++) host.storageExists(key); return host.storageGet(key); },`);
 
+/** Finds a transaction valid, unless it starts with 0xff, which cannot pay. */
+const validator = {
+  validate: vi.fn(({ bytes }) =>
+    bytes[0] === 0xff
+      ? { ok: false, error: { type: 'Invalid', value: { type: 'Payment' } } }
+      : { ok: true, value: { priority: 1n, provides: [bytes], requires: [] } },
+  ),
+  validateBurst: async (submissions) => submissions.map((submission) => validator.validate(submission)),
+  explain: () => '',
+};
+
 async function serve(chain, properties = {}) {
   const server = await startRpc({
     config: { ...DEFAULT_RPC, port: 0 },
     chain,
-    pool: new TransactionPool(undefined, DEFAULT_POOL),
+    pool: new TransactionPool(validator, DEFAULT_POOL),
     keystore: new Keystore(),
     info: { name: 'Toy', chainType: 'Live', properties },
     isAuthority: false,
@@ -160,6 +179,36 @@ test('only finalized pins count towards the limit that stops a follower', async 
   expect(await lastEvent()).toBe('finalized');
   chain.finalize(blocks[MAX_PINS].hash);
   expect(await lastEvent()).toBe('stop');
+});
+
+describe('broadcasts', () => {
+  const broadcastMany = (client, count, prefix) =>
+    Promise.all(
+      Array.from({ length: count }, (_, i) => client.call('transaction_v1_broadcast', hex(prefix + i))),
+    );
+
+  test('a connection has only so many under way', async () => {
+    const client = await serve(await openToyChain());
+    const ids = await broadcastMany(client, MAX_BROADCASTS_PER_CONNECTION + 1, 'a');
+    expect(ids.indexOf(null)).toBe(MAX_BROADCASTS_PER_CONNECTION);
+    await client.call('transaction_v1_stop', ids[0]);
+    expect(await broadcastMany(client, 2, 'b')).toEqual([expect.any(String), null]);
+  });
+
+  test('only so many are offered again, and only for so long', async () => {
+    const chain = await openToyChain();
+    const client = await serve(chain);
+    await broadcastMany(client, MAX_RETRIED_BROADCASTS + 5, '\xff');
+    const offers = [];
+    for (let i = 0; i <= BROADCAST_RETRY_BLOCKS; i++) {
+      validator.validate.mockClear();
+      addBlock(chain, chain.best);
+      await client.call('system_name');
+      await client.call('transaction_v1_broadcast', hex(`last in line ${i}`));
+      offers.push(validator.validate.mock.calls.filter(([{ bytes }]) => bytes[0] === 0xff).length);
+    }
+    expect(offers).toEqual([...Array(BROADCAST_RETRY_BLOCKS).fill(MAX_RETRIED_BROADCASTS), 0]);
+  });
 });
 
 test('a property too large for a JSON number is sent as a string', async () => {
