@@ -56,11 +56,10 @@ export class GrandpaMachine {
   #spread: Finalization | undefined;
   #spreadAt = 0;
 
-  /** `stored` is the last record that it asked to have stored. */
-  constructor(world: Surroundings, stored: Uint8Array | undefined, now: number) {
+  /** `record` is the last one that it asked to have stored. */
+  constructor(world: Surroundings, record: VoterRecord | undefined, now: number) {
     this.#world = world;
     this.#now = now;
-    const record = stored && VoterRecord.decode(stored);
     const { id } = world.finality.sets;
     if (record && record.setId > id) {
       throw new Error(`This node has voted in GRANDPA set ${record.setId}, yet its chain is in set ${id}`);

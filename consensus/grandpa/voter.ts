@@ -6,6 +6,9 @@
 // 3. after 4T, or once it is completable, precommit the ghost if that is E or above it;
 // 4. go on when it is completable and E is finalized. No timeout ends a round.
 //
+// The waits only let the best chain grow and spread. So a set whose last block is already buried skips them,
+// and the sets that piled up during a stall pass at the speed of the network.
+//
 // A key signs once in a stage. The record holds all that a restart needs to keep to that.
 import { bytesEqual } from '../../primitives/bytes.ts';
 import { type Stage, sameTarget, Target, votePayload } from '../../primitives/consensus/grandpa.ts';
@@ -164,21 +167,27 @@ export class Voter {
   #choose(stage: Stage, now: number): Target | undefined {
     const { estimate, finalized } = this.#before;
     if (stage === 'proposal') return estimate.number > finalized.number ? estimate : undefined;
-    if (now < this.#deadline(stage) && !this.current.outcome) return undefined;
-    if (stage === 'prevote') return this.#bestChain();
-    const { ghost } = this.current;
-    return this.#done.prevote && ghost && this.#isAtOrBelow(estimate, ghost) ? ghost : undefined;
+    const { ghost, outcome, number } = this.current;
+    const isDue = now >= this.#deadline(stage) || outcome !== undefined;
+    if (stage === 'precommit' && !(this.#done.prevote && ghost && this.#isAtOrBelow(estimate, ghost)))
+      return undefined;
+    if (isDue) return stage === 'prevote' ? (this.#bestChain()?.target ?? estimate) : ghost;
+
+    // Only in round 1, so that rounds which fail to finalize that block cannot spin.
+    const best = number === 1n ? this.#bestChain() : undefined;
+    const isLast = best?.isBuried && (stage === 'prevote' || (ghost && sameTarget(ghost, best.target)));
+    return isLast ? best.target : undefined;
   }
 
-  #bestChain(): Target {
+  #bestChain(): { target: Target; isBuried: boolean } | undefined {
     const { voters, tree, limit } = this.#setup;
     const { estimate, ghost } = this.#before;
     const primary = voters.primary(this.current.number);
     const proposed = primary && this.current.box.castBy(primary, 'proposal')[0]?.target;
     const isHeeded = proposed && this.#isAtOrBelow(estimate, proposed) && this.#isAtOrBelow(proposed, ghost);
-    const through = isHeeded ? proposed : estimate;
-    const tip = tree.bestContaining(through.hash);
-    return (tip && limit(tip)) ?? estimate;
+    const tip = tree.bestContaining((isHeeded ? proposed : estimate).hash);
+    const target = tip && limit(tip);
+    return target && { target, isBuried: target.number < tip.number };
   }
 
   #isAtOrBelow(lower: Target, higher: Target): boolean {

@@ -40,16 +40,17 @@ export class Babe {
   readonly slotDuration: number;
   /** In slots. */
   readonly epochLength: bigint;
+  /** The clock that slots are judged by. */
+  readonly now: () => number;
   readonly #chain: BabeChain;
   readonly #devControls: boolean;
-  readonly #now: () => number;
   readonly #sealTools: SignatureTools;
   readonly #positions = new BoundedCache<string, Position>(MAX_CACHED_POSITIONS);
 
   constructor(chain: BabeChain, options: BabeOptions) {
     this.#chain = chain;
     this.#devControls = options.devControls;
-    this.#now = options.now ?? Date.now;
+    this.now = options.now ?? Date.now;
     this.#sealTools = { hash: blake2_256, verify: options.verify ?? sr25519Verify };
     const { slotDuration, epochLength } = this.#configuration(chain.best);
     this.slotDuration = Number(slotDuration);
@@ -58,7 +59,7 @@ export class Babe {
   }
 
   /** The slot of a time in Unix milliseconds, or of the present. */
-  slotAt(time = this.#now()): bigint {
+  slotAt(time = this.now()): bigint {
     return BigInt(Math.floor(time / this.slotDuration));
   }
 

@@ -25,6 +25,7 @@ import type { Verify } from '../../primitives/consensus/tools.ts';
 import * as scale from '../../primitives/scale/index.ts';
 import { ChainError } from '../chain/errors.ts';
 import type { AuxWrite, Candidate, Chain } from '../chain/types.ts';
+import { readRecord } from './records.ts';
 
 const SETS_KEY = 'grandpa/sets';
 const NEWEST_KEY = 'grandpa/newest';
@@ -54,10 +55,8 @@ export class Finality {
   constructor(chain: FinalityChain, verify: Verify) {
     this.#chain = chain;
     this.#verify = verify;
-    const sets = chain.getAux(SETS_KEY);
-    this.sets = sets ? AuthoritySets.decode(sets) : this.#begin();
-    const newest = chain.getAux(NEWEST_KEY);
-    this.newest = newest && StoredFinalization.decode(newest);
+    this.sets = readRecord(chain, SETS_KEY, AuthoritySets) ?? this.#begin();
+    this.newest = readRecord(chain, NEWEST_KEY, StoredFinalization);
 
     chain.addVerifier((candidate) => this.#stage(candidate));
     chain.events.prependListener('imported', ({ block }) => {

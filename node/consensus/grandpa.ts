@@ -4,12 +4,14 @@
 // that a restart finds, and if the write fails nothing more is sent.
 import type { Action } from '../../consensus/grandpa/actions.ts';
 import { GrandpaMachine, type Input } from '../../consensus/grandpa/machine.ts';
+import { VoterRecord } from '../../consensus/grandpa/voter.ts';
 import { GRANDPA_KEY_TYPE, type GrandpaEquivocationProof } from '../../primitives/consensus/grandpa.ts';
 import { ed25519Verify } from '../../primitives/crypto/index.ts';
 import type { Chain } from '../chain/types.ts';
 import type { Keystore } from '../keystore/index.ts';
 import type { ConsensusNetwork, PeerId } from '../network/types.ts';
 import type { Finality } from './finality.ts';
+import { readRecord } from './records.ts';
 
 const VOTER_KEY = 'grandpa/voter';
 
@@ -65,7 +67,7 @@ export class Grandpa {
     };
     const timing = { random: Math.random, gossipDuration: gossipDuration(options.slotDuration) };
     const world = { tree: chain, finality, signer, verify: ed25519Verify, ...timing };
-    this.machine = new GrandpaMachine(world, chain.getAux(VOTER_KEY), performance.now());
+    this.machine = new GrandpaMachine(world, readRecord(chain, VOTER_KEY, VoterRecord), performance.now());
 
     chain.events.on('imported', this.#chainChanged).on('finalized', this.#chainChanged);
     this.#feed({ type: 'tick' });

@@ -35,10 +35,8 @@ export function timestampAhead(
     { data: [[TIMESTAMP_INHERENT, scale.u64.encode(BigInt(now))]] },
   ]);
   try {
-    const { errors } = CheckInherentsResult.decode(
-      chain.call(header.parentHash, 'BlockBuilder_check_inherents', input),
-    );
-    if (!errors.data.some(([inherent]) => inherent === TIMESTAMP_INHERENT)) return undefined;
+    const verdict = chain.call(header.parentHash, 'BlockBuilder_check_inherents', input);
+    if (CheckInherentsResult.decode(verdict).okay) return undefined;
   } catch (error) {
     // Running the block will name its fault.
     if (error instanceof ExecutionError && error.code === 'RuntimeFailed') return undefined;

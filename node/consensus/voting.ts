@@ -20,7 +20,7 @@ export function followFinality(chain: Chain, babe: Babe, origin: BlockOrigin) {
   const finality = new Finality(chain, ed25519Verify);
   const importer = new Importer(chain, finality, {
     origin,
-    isEarly: (block) => timestampAhead(chain, babe.slotDuration, block, Date.now()),
+    isEarly: (block) => timestampAhead(chain, babe.slotDuration, block, babe.now()),
   });
   return { finality, importer };
 }

@@ -4,10 +4,12 @@ import { slotOf } from '../../consensus/babe/epochs.ts';
 import { EquivocationWatch } from '../../consensus/babe/equivocation.ts';
 import type { Action } from '../../consensus/grandpa/actions.ts';
 import { GrandpaMachine, type Input } from '../../consensus/grandpa/machine.ts';
+import { VoterRecord } from '../../consensus/grandpa/voter.ts';
 import type { Candidate } from '../../node/chain/types.ts';
 import { Babe } from '../../node/consensus/babe.ts';
 import { Finality } from '../../node/consensus/finality.ts';
 import { Importer } from '../../node/consensus/importer.ts';
+import { readRecord } from '../../node/consensus/records.ts';
 import type { DownloadedBlock, ImportOutcome } from '../../node/sync/importer.ts';
 import type { Header } from '../../primitives/block/index.ts';
 import { bytesEqual } from '../../primitives/bytes.ts';
@@ -98,7 +100,7 @@ export class SimulatedNode implements Endpoint<SimulatedNode> {
       random: random.next,
       gossipDuration: GOSSIP_DURATION,
     };
-    const machine = new GrandpaMachine(surroundings, chain.getAux('voter'), clock.now);
+    const machine = new GrandpaMachine(surroundings, readRecord(chain, 'voter', VoterRecord), clock.now);
     const importer = new Importer(chain, finality, { origin: 'network' });
     this.#process = { babe, finality, importer, machine, peers: new Map(), wakeAt: 0 };
     this.#awaitSlot(this.#process);

@@ -1,8 +1,10 @@
 // Blocks, real ed25519 voters, and a GRANDPA machine to talk to.
 import { GrandpaMachine } from '../../consensus/grandpa/machine.ts';
 import { GossipMessage } from '../../consensus/grandpa/messages.ts';
+import { VoterRecord } from '../../consensus/grandpa/voter.ts';
 import { VoterSet } from '../../consensus/grandpa/voter-set.ts';
 import { Finality } from '../../node/consensus/finality.ts';
+import { readRecord } from '../../node/consensus/records.ts';
 import { bytesEqual, compareBytes } from '../../primitives/bytes.ts';
 import { GrandpaAuthorities, grandpaLogItem, votePayload } from '../../primitives/consensus/index.ts';
 import { ed25519Verify, pairFromSeed } from '../../primitives/crypto/index.ts';
@@ -100,7 +102,7 @@ export class Bench {
     const world = { tree: chain, finality: this.finality, signer, verify: ed25519Verify };
     this.machine = new GrandpaMachine(
       { ...world, random: () => 0.5, gossipDuration: T },
-      chain.getAux('voter'),
+      readRecord(chain, 'voter', VoterRecord),
       0,
     );
     this.step({ type: 'tick' });

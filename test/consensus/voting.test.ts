@@ -75,6 +75,16 @@ describe('a voter', () => {
     expect(bench.chain.finalized.hash).toEqual(tip.hash);
   });
 
+  test('passes the sets that piled up in a stall without waiting', () => {
+    const bench = new Bench({ pairs: PAIRS });
+    let tip = bench.chain.genesis;
+    for (let sets = 0; sets < 5; sets++) tip = add(bench.chain, tip, scheduled(PAIRS));
+    bench.step({ type: 'chain' });
+    expect(bench.chain.finalized.number).toBe(4);
+    bench.wait(4 * T);
+    expect(bench.chain.finalized.number).toBe(5);
+  });
+
   test('stays on the last estimate when a longer fork appears, and precommits nothing below it', () => {
     const { bench, blocks, others } = afterSplitRound([PAIRS[0]]);
     const fork = addMany(bench.chain, blocks[0], 5).at(-1);
