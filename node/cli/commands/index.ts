@@ -4,6 +4,7 @@ import { chainSpecCommands } from './chain-spec.ts';
 import { devCommands } from './dev.ts';
 import { keyCommands } from './key.ts';
 import { maintenanceCommands } from './maintenance.ts';
+import { oracleCommands } from './oracle.ts';
 import { purgeChainCommand } from './purge-chain.ts';
 import { testnetCommand } from './testnet.ts';
 
@@ -16,4 +17,5 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   purgeChainCommand,
   authoringCommands,
   testnetCommand,
+  oracleCommands,
 ];
