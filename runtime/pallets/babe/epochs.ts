@@ -112,6 +112,8 @@ export const slotClock: SlotClock = {
   slotDuration: () => constants.slotDuration,
   checkTimestamp(now) {
     const slot = storage.currentSlot.get();
+    // A test chain's blocks need claim no slot. A node imports none that does not.
+    if (slot === 0n) return;
     invariant(
       now / constants.slotDuration === slot,
       () => `The block's time, ${now}, is not in its slot, ${slot}`,

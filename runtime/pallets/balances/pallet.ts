@@ -20,6 +20,12 @@ const BalanceLock = scale.named(
   { Balance },
 );
 
+const ReserveData = scale.named(
+  'pallet_balances::types::ReserveData',
+  scale.struct({ id: scale.fixedBytes(8), amount: Balance }),
+  { ReserveIdentifier: scale.fixedBytes(8), Balance },
+);
+
 const BalanceStatus = scale.named(
   'frame_support::traits::tokens::misc::BalanceStatus',
   scale.plainEnum(['Free', 'Reserved']),
@@ -45,6 +51,10 @@ export const { storage, events, errors, constants, implement } = declarePallet('
       .map(hashers.blake2_128Concat(AccountId), scale.vec(BalanceLock))
       .orDefault()
       .docs("The locks on an account's free balance. They overlap, so the largest counts."),
+    reserves: stored
+      .map(hashers.blake2_128Concat(AccountId), scale.vec(ReserveData))
+      .orDefault()
+      .docs('Always empty, as no reserve has a name. polkadot-js reads it for every balance that it shows.'),
   },
   events: {
     Endowed: {

@@ -1,0 +1,107 @@
+import { createKeyDerived } from '@polkadot/util-crypto';
+import { describe, expect, it } from 'vitest';
+import { dispatchInfo, NONE, ROOT, signed } from '../../../../runtime/frame/index.ts';
+import { Balances, currency, Sudo, System, Utility } from '../../../../runtime/pallets/index.ts';
+import { alice, baseChain, bob, id, LOAM, nobody } from './chain.ts';
+
+const { batch, batchAll, forceBatch, asDerivative, dispatchAs } = Utility.calls;
+const pay = (to = nobody) => Balances.calls.transferKeepAlive({ dest: id(to), value: LOAM });
+const rootOnly = Balances.calls.forceSetBalance({ who: id(nobody), newFree: 5n * LOAM });
+const received = () => currency.freeBalance(nobody) / LOAM;
+const BAD_ORIGIN = { ok: false, error: { type: 'BadOrigin' } };
+
+describe('Utility', () => {
+  it.each([
+    ['batch', undefined, 1n, ['ItemCompleted', 'BatchInterrupted']],
+    ['batchAll', 'BadOrigin', 0n, []],
+    [
+      'forceBatch',
+      undefined,
+      2n,
+      ['ItemCompleted', 'ItemFailed', 'ItemCompleted', 'BatchCompletedWithErrors'],
+    ],
+  ])('%s meets a call that fails', (kind, error, payments, events) => {
+    const chain = baseChain();
+    const outcome = chain.tryCall(bob, Utility.calls[kind]({ calls: [pay(), rootOnly, pay()] }));
+    expect([outcome, received(), chain.names(Utility)]).toEqual([error, payments, events]);
+    chain.call(ROOT, Utility.calls[kind]({ calls: [rootOnly] }));
+    expect([received(), chain.names(Utility)]).toEqual([5n, ['ItemCompleted', 'BatchCompleted']]);
+    expect(chain.tryCall(NONE, Utility.calls[kind]({ calls: [] }))).toBe('BadOrigin');
+  });
+
+  it('refuses a batch_all within another, and a batch that is too long', () => {
+    const chain = baseChain();
+    expect(chain.tryCall(bob, batchAll({ calls: [batchAll({ calls: [] })] }))).toBe('System.CallFiltered');
+    expect(chain.tryCall(bob, forceBatch({ calls: Array(10_923).fill(batch({ calls: [] })) }))).toBe(
+      'Utility.TooManyCalls',
+    );
+  });
+
+  it('runs calls nested 256 deep, and decodes no deeper', () => {
+    const chain = baseChain();
+    const nested = (depth) => (depth === 1 ? pay() : batch({ calls: [nested(depth - 1)] }));
+    chain.call(bob, nested(256));
+    expect(received()).toBe(1n);
+    expect(() => chain.call(bob, nested(257))).toThrow('nested more than 256 deep');
+  });
+
+  it('is operational only if every call is', () => {
+    baseChain();
+    const operational = System.calls.setHeapPages({ pages: 1n });
+    expect(
+      [[operational], [operational, pay()]].map((calls) => dispatchInfo(batch({ calls })).class),
+    ).toEqual(['Operational', 'Normal']);
+  });
+
+  it('acts as the derived account that polkadot-js works out', () => {
+    const chain = baseChain();
+    const derived = createKeyDerived(bob, 513);
+    expect(chain.tryCall(bob, asDerivative({ index: 513, call: pay() }))).toBe('Token.FundsUnavailable');
+    chain.call(
+      bob,
+      batch({ calls: [pay(derived), pay(derived), asDerivative({ index: 513, call: pay() })] }),
+    );
+    expect([received(), currency.freeBalance(derived)]).toEqual([1n, LOAM]);
+  });
+
+  it('lets Root alone take another origin', () => {
+    const chain = baseChain();
+    const asBob = (call) => dispatchAs({ asOrigin: signed(bob), call });
+    expect(chain.tryCall(alice, asBob(pay()))).toBe('BadOrigin');
+    for (const call of [pay(), rootOnly]) chain.call(ROOT, asBob(call));
+    expect([received(), chain.events(Utility)[1].fields.result]).toEqual([1n, BAD_ORIGIN]);
+  });
+});
+
+describe('Sudo', () => {
+  const { sudo, sudoAs, sudoUncheckedWeight, setKey, removeKey } = Sudo.calls;
+
+  it('runs calls as Root or as anyone, for free, and reports their results', () => {
+    const chain = baseChain();
+    const light = sudoUncheckedWeight({ call: rootOnly, weight: { refTime: 1n, proofSize: 0n } });
+    for (const call of [sudo({ call: pay() }), light, sudoAs({ who: id(bob), call: pay() })]) {
+      expect(chain.dispatch(bob, call)).toMatchObject({
+        failure: { name: 'Sudo.RequireSudo' },
+        paysFee: true,
+      });
+      expect(chain.call(alice, call).paysFee).toBe(false);
+    }
+    expect(chain.events(Sudo).map(({ name, fields }) => [name, fields.sudoResult.ok])).toEqual([
+      ['Sudid', false],
+      ['Sudid', true],
+      ['SudoAsDone', true],
+    ]);
+    expect([received(), dispatchInfo(light).weight]).toEqual([6n, 1n]);
+  });
+
+  it('hands its key on, and gives it up', () => {
+    const chain = baseChain();
+    chain.call(alice, setKey({ new: id(bob) }));
+    expect(chain.events(Sudo)[0].fields).toEqual({ old: alice, new: bob });
+    expect([alice, bob, bob].map((who) => chain.tryCall(who, removeKey()))).toEqual([
+      'Sudo.RequireSudo',
+      undefined,
+      'Sudo.RequireSudo',
+    ]);
+  });
+});
