@@ -86,9 +86,8 @@ export async function advance(
     sealer.sealFromPool(claim);
     const { era } = at;
     at = positionOf(head());
-    // An era's first block earns its points in the era before.
-    if (at.era === era) authors.add(bytesKey(claim.key));
-    else authors.clear();
+    if (at.era !== era) authors.clear();
+    authors.add(bytesKey(claim.key));
   }
 
   const progress = () => `Advancing: at #${chain.best.number}, session ${at.session}, era ${at.era}`;
