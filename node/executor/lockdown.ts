@@ -52,9 +52,12 @@ function freezeKeepingElementsFast(prototype: object): void {
   Object.preventExtensions(prototype);
 }
 
+/**
+ * Not `Array`: redefining its prototype's `constructor` or iterator turns off V8's fast `map`, `slice`, spread
+ * and `for...of`, which costs more than the slow stores into holes that a plain freeze brings.
+ */
 const INDEXED_TYPES = [
   Object,
-  Array,
   Object.getPrototypeOf(Uint8Array),
   Uint8Array,
   Uint16Array,
