@@ -26,7 +26,8 @@ export const SESSION_KEY_SCHEMES: Readonly<Record<string, SignatureScheme>> = {
 const KEY_FILE_NAME = /^[0-9a-f]{8}(?:[0-9a-f]{64}|[0-9a-f]{66})$/;
 /** The folder is listed again at most this often. */
 const RESCAN_MS = 1000;
-export const MAX_KEYS = 65_536;
+/** Each stored key is derived again at every start. */
+export const MAX_KEYS = 4096;
 
 export interface KeystoreOptions {
   /** Without one, keys live in memory only. */

@@ -8,10 +8,7 @@ export function followChain(pool: TransactionPool, chain: Chain): void {
     hash,
     number,
     parentHash: header.parentHash,
-    // Read only if needed: an idle pool passes over a block unseen.
-    get extrinsics() {
-      return chain.body(hash) ?? [];
-    },
+    body: () => chain.body(hash) ?? [],
   });
   chain.events
     .on('best', ({ retracted, enacted }) =>

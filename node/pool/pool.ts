@@ -197,13 +197,15 @@ export class TransactionPool {
     const returning = new Map<string, Uint8Array>();
     for (const block of retracted) {
       this.#watchers.retracted(block.hash);
-      for (const bytes of block.extrinsics) returning.set(keyOf(bytes), bytes);
+      if (this.#rewinding && this.#watchers.idle) continue;
+      for (const bytes of block.body()) returning.set(keyOf(bytes), bytes);
     }
     for (const block of enacted) {
       if (this.#queues.size + this.#intake.size + returning.size === 0 && this.#watchers.idle) continue;
-      const keys = block.extrinsics.map(keyOf);
+      const body = block.body();
+      const keys = body.map(keyOf);
       for (const key of keys) returning.delete(key);
-      this.#enact(block, keys);
+      this.#enact(block, body, keys);
     }
     if (retracted.length > 0) {
       this.#intake.chainReorganized();
@@ -290,8 +292,8 @@ export class TransactionPool {
     });
   }
 
-  #enact(block: PoolBlock, keys: readonly string[]): void {
-    const tags = block.extrinsics.flatMap((bytes, index) => {
+  #enact(block: PoolBlock, body: readonly Uint8Array[], keys: readonly string[]): void {
+    const tags = body.flatMap((bytes, index) => {
       const known = this.#queues.get(keys[index] ?? '');
       return known?.provides ?? this.#tagsOfStranger(bytes, block);
     });

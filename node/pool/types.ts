@@ -59,7 +59,8 @@ export interface PoolBlock {
   readonly hash: Hash;
   readonly parentHash: Hash;
   readonly number: number;
-  readonly extrinsics: readonly Uint8Array[];
+  /** Not called where nothing hangs on the answer, as it may read the disk. */
+  body(): readonly Uint8Array[];
 }
 
 export interface PoolOptions {

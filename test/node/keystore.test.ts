@@ -3,7 +3,7 @@ import path from 'node:path';
 import { signatureVerify } from '@polkadot/util-crypto';
 import fc from 'fast-check';
 import { describe, expect, it, vi } from 'vitest';
-import { Keystore, KeystoreError } from '../../node/keystore/index.ts';
+import { Keystore, KeystoreError, MAX_KEYS } from '../../node/keystore/index.ts';
 import { toHex } from '../../primitives/hex.ts';
 import { tempFolder } from '../support/node.ts';
 import { devPair } from '../support/polkadot-js.ts';
@@ -61,6 +61,14 @@ describe('the keystore', () => {
     expect(keystore.has('gran', devPair('//Bob', 'ed25519').publicKey)).toBe(true);
     expect(keystore.publicKeys('babe')).toEqual([devPair('//Alice').publicKey, devPair('//Bob').publicKey]);
     expect(fs.readdirSync(directory)).toEqual([]);
+  });
+
+  it('holds a bounded number of keys', () => {
+    const keystore = new Keystore();
+    const add = (index) => keystore.generate('gran', `0x${String(index).padStart(64, '0')}`);
+    for (let index = 0; index < MAX_KEYS; index++) add(index);
+    expect(() => add(MAX_KEYS)).toThrow(`limit of ${MAX_KEYS} keys`);
+    expect(add(0)).toHaveLength(32);
   });
 
   it('finds a file that is added while it is open', async () => {

@@ -51,7 +51,13 @@ function setUp(options = {}) {
       ...Object.fromEntries(extrinsics.map(([, , who, nonce]) => [who, nonce + 1])),
     };
     model.hash = Uint8Array.of(++made >> 8, made);
-    const block = { hash: model.hash, parentHash: before.hash, number: ++model.number, extrinsics, before };
+    const block = {
+      hash: model.hash,
+      parentHash: before.hash,
+      number: ++model.number,
+      body: () => extrinsics,
+      before,
+    };
     pool.bestChanged(retracted, [block]);
     return block;
   };
