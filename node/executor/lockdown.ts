@@ -18,7 +18,7 @@ const ERROR_TYPES = [
  * these. SES has longer lists of its own, but they cover arrays too, which makes every spread slow.
  */
 const OVERRIDDEN: readonly (readonly [prototype: object, names: readonly string[]])[] = [
-  [Object.prototype, ['valueOf', 'hasOwnProperty', 'toLocaleString']],
+  [Object.prototype, ['toString', 'valueOf', 'hasOwnProperty', 'toLocaleString']],
   [Function.prototype, ['apply', 'bind', 'call']],
   [Error.prototype, ['message', 'toString']],
   ...ERROR_TYPES.slice(1).map(({ prototype }) => [prototype, ['name', 'message']] as const),
