@@ -2,6 +2,7 @@
 // and then writes within one turn of the event loop, so that it reaches the disk whole.
 import { EventEmitter } from 'node:events';
 import type { Block, DigestItem } from '../../primitives/block/index.ts';
+import { bytesEqual } from '../../primitives/bytes.ts';
 import { toHex } from '../../primitives/hex.ts';
 import type { Database } from '../db/database.ts';
 import type { CallOptions } from '../executor/types.ts';
@@ -41,6 +42,8 @@ export class StoredChain extends ChainView implements Chain {
   readonly events = new EventEmitter<ChainEvents>().setMaxListeners(0);
   readonly #announcements: (() => void)[] = [];
   #announcing = false;
+  /** The last block stored, which can have no child yet: the usual import needs no look at the disk. */
+  #newest: Uint8Array | undefined;
 
   static async load(db: Database, settings: Settings, head: Head): Promise<StoredChain> {
     const chain = new StoredChain(db, settings, head);
@@ -136,7 +139,8 @@ export class StoredChain extends ChainView implements Chain {
     run: (parent: StoredBlock) => Changes,
   ): BlockInfo {
     this.db.assertWritable();
-    const known = this.blocks.get(info.hash);
+    const mustBeNew = this.#newest && bytesEqual(info.header.parentHash, this.#newest);
+    const known = mustBeNew ? undefined : this.blocks.get(info.hash);
     if (known && this.has(known.hash)) return known;
     const parent = this.#parentFor(info);
     const { origin = 'network', justifications = [], finalize = false } = options;
@@ -145,6 +149,7 @@ export class StoredChain extends ChainView implements Chain {
 
     // An abandoned block that still has its state keeps those records: its descendants point at them.
     const block = known?.state ? known : this.#store(info, parent, changes);
+    this.#newest = known ? undefined : block.hash;
     this.pruner.reprieve(block);
     this.blocks.putBody(block, body);
     this.blocks.addJustifications(block, justifications);

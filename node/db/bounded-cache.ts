@@ -1,7 +1,7 @@
 /**
  * A cache in two generations. When the young one reaches half the capacity the old one is dropped whole,
- * and a hit in the old one moves to the young. That is near to least-recently-used at the cost of one
- * `Map` operation.
+ * and a hit in the old one moves to the young. That is near to least-recently-used with no list to
+ * keep in order.
  */
 export class BoundedCache<K, V> {
   readonly #generationCapacity: number;
@@ -29,8 +29,8 @@ export class BoundedCache<K, V> {
       this.#young = new Map();
       this.#youngWeight = 0;
     }
+    this.#unweigh(key);
     this.#young.set(key, value);
-    // A replaced entry is not subtracted: that only ends the generation sooner.
     this.#youngWeight += this.#weigh(value, key);
   }
 
@@ -40,6 +40,7 @@ export class BoundedCache<K, V> {
   }
 
   delete(key: K): void {
+    this.#unweigh(key);
     this.#young.delete(key);
     this.#old.delete(key);
   }
@@ -48,5 +49,10 @@ export class BoundedCache<K, V> {
     this.#young = new Map();
     this.#old = new Map();
     this.#youngWeight = 0;
+  }
+
+  #unweigh(key: K): void {
+    const value = this.#young.get(key);
+    if (value !== undefined) this.#youngWeight -= this.#weigh(value, key);
   }
 }

@@ -8,7 +8,7 @@
 import fs from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { crc32 } from 'node:zlib';
-import { type BatchOperation, Level } from 'level';
+import { Level } from 'level';
 import { DatabaseError, damaged, explain, inUse } from './errors.ts';
 import { prepareFolder } from './folder.ts';
 
@@ -19,12 +19,24 @@ const RECORD_OVERHEAD = 128;
 const LONGEST_TURN_MS = 5;
 const CHECKSUM_BYTES = 4;
 /** LevelDB maps its open tables into memory, so this bounds its share of the resident size too. */
-const MAX_OPEN_FILES = 128;
+const MAX_OPEN_FILES = 256;
 
-type Store = Level<string, Buffer>;
+type Operation = { type: 'put'; key: string; value: Uint8Array } | { type: 'del'; key: string };
+
+class Store extends Level<string, Buffer> {
+  /**
+   * The implementor's side of `batch`, for operations that are already encoded. The public method copies
+   * and rewrites each one first, which takes twice as long as the write.
+   */
+  declare readonly _batch: (operations: Operation[], options: { sync: boolean }) => Promise<void>;
+}
 
 /** A second LevelDB open in one process fails, but releases the first one's file lock as it does. */
 const openFolders = new Set<string>();
+
+function checksum(key: string, value: Uint8Array): number {
+  return crc32(value, crc32(key));
+}
 
 class Group {
   /** `null` deletes. */
@@ -41,11 +53,13 @@ class Group {
     this.written.catch(() => {});
   }
 
-  operations(): BatchOperation<Store, string, Buffer>[] {
+  operations(): Operation[] {
     let size = 0;
     for (const value of this.records.values()) if (value) size += value.length + CHECKSUM_BYTES;
     const slab = Buffer.allocUnsafe(size);
-    const operations: BatchOperation<Store, string, Buffer>[] = [];
+    const { buffer, byteOffset } = slab;
+    const view = (start: number, length: number) => new Uint8Array(buffer, byteOffset + start, length);
+    const operations: Operation[] = [];
     let at = 0;
     for (const [key, value] of this.records) {
       if (value === null) {
@@ -54,9 +68,8 @@ class Group {
       }
       const start = at;
       slab.set(value, start);
-      at += value.length;
-      at = slab.writeUInt32LE(crc32(slab.subarray(start, at), crc32(key)), at);
-      operations.push({ type: 'put', key, value: slab.subarray(start, at) });
+      at = slab.writeUInt32LE(checksum(key, view(start, value.length)), start + value.length);
+      operations.push({ type: 'put', key, value: view(start, at - start) });
     }
     return operations;
   }
@@ -90,7 +103,7 @@ export class Database {
     }
     openFolders.add(folder);
     try {
-      const store: Store = new Level(folder, { valueEncoding: 'buffer', maxOpenFiles: MAX_OPEN_FILES });
+      const store = new Store(folder, { valueEncoding: 'buffer', maxOpenFiles: MAX_OPEN_FILES });
       await store.open();
       return new Database(folder, store);
     } catch (error) {
@@ -119,7 +132,7 @@ export class Database {
     if (stored === undefined) return undefined;
     const length = stored.length - CHECKSUM_BYTES;
     const value = new Uint8Array(stored.buffer, stored.byteOffset, Math.max(length, 0));
-    if (length < 0 || crc32(value, crc32(key)) !== stored.readUInt32LE(length)) {
+    if (length < 0 || checksum(key, value) !== stored.readUInt32LE(length)) {
       throw this.reportDamage(`the record ${JSON.stringify(key)} fails its checksum`);
     }
     return value;
@@ -223,7 +236,7 @@ export class Database {
       this.#gathering = undefined;
       this.#writing = group;
       try {
-        await this.#store.batch(group.operations(), { sync: group.sync });
+        await this.#store._batch(group.operations(), { sync: group.sync });
         this.#writing = undefined;
         group.settle();
       } catch (error) {

@@ -2,14 +2,18 @@
 import { isProxy, isUint8Array } from 'node:util/types';
 
 const MAX_TEXT_LENGTH = 16_384;
-const TYPED_ARRAY: object = Object.getPrototypeOf(Uint8Array.prototype);
+const readLength = Object.getOwnPropertyDescriptor(
+  Object.getPrototypeOf(Uint8Array.prototype),
+  'length',
+)?.get;
+const scratch = new Uint8Array(4096);
 
 /** A mistake of the runtime's that every node sees alike, so the runtime may catch it. */
 export class Misuse extends Error {}
 
 /** The true length, whatever properties the array has been given. */
 export function lengthOf(bytes: Uint8Array): number {
-  return Reflect.get(TYPED_ARRAY, 'length', bytes);
+  return readLength?.call(bytes);
 }
 
 /** Use the result only through `lengthOf` and as the source of a copy. */
@@ -21,6 +25,15 @@ export function guestBytes(value: unknown): Uint8Array {
 
 export function copyFromGuest(value: unknown): Uint8Array {
   return new Uint8Array(guestBytes(value));
+}
+
+/** A copy that lasts only until the next one, and needs no buffer of its own. */
+export function borrowFromGuest(value: unknown): Uint8Array {
+  const bytes = guestBytes(value);
+  const length = lengthOf(bytes);
+  if (length > scratch.length) return new Uint8Array(bytes);
+  scratch.set(bytes);
+  return scratch.subarray(0, length);
 }
 
 export function copyListFromGuest(list: unknown): Uint8Array[] {

@@ -9,7 +9,15 @@ import { type Host, LOG_LEVELS, type LogLevel } from '../../primitives/host.ts';
 import { orderedTrieRoot } from '../../primitives/trie/index.ts';
 import { packedOf } from '../state/key-text.ts';
 import type { Overlay } from '../state/overlay.ts';
-import { copyFromGuest, copyListFromGuest, guestBytes, guestText, lengthOf, Misuse } from './guest-values.ts';
+import {
+  borrowFromGuest,
+  copyFromGuest,
+  copyListFromGuest,
+  guestBytes,
+  guestText,
+  lengthOf,
+  Misuse,
+} from './guest-values.ts';
 import { type CallOptions, ExecutionError, type SignatureChecks } from './types.ts';
 
 export const MAX_KEY_BYTES = 8192;
@@ -98,7 +106,8 @@ export function createHost(services: HostServices, current: () => Session | unde
       throw new Error('The host has failed this call');
     };
   }
-  const hasher = (hash: (data: Uint8Array) => Uint8Array) => guarded((_, data) => hash(copyFromGuest(data)));
+  const hasher = (hash: (data: Uint8Array) => Uint8Array) =>
+    guarded((_, data) => hash(borrowFromGuest(data)));
   const verifier = (name: 'sr25519Verify' | 'ed25519Verify') =>
     guarded(({ options }, signature, message, publicKey) => {
       const verify = options.signatures?.[name] ?? services.signatures[name];
@@ -120,7 +129,9 @@ export function createHost(services: HostServices, current: () => Session | unde
     storageExists: guarded(({ overlay }, key) => overlay.has(storageKey(key))),
     storageSet: guarded(({ overlay }, key, value) => overlay.write(writableKey(key), copyFromGuest(value))),
     storageClear: guarded(({ overlay }, key) => overlay.write(storageKey(key), undefined)),
-    storageAppend: guarded(({ overlay }, key, item) => overlay.append(writableKey(key), copyFromGuest(item))),
+    storageAppend: guarded(({ overlay }, key, item) =>
+      overlay.append(writableKey(key), borrowFromGuest(item)),
+    ),
     storageNextKey: guarded(({ overlay }, key) => {
       const next = overlay.keyAfter(storageKey(key));
       return next === undefined ? undefined : keyBytes(next);

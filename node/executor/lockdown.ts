@@ -69,7 +69,7 @@ const INDEXED_TYPES = [
 
 /** For good, and for everything in this thread. Later calls do nothing. */
 export function lockDownRealm(): void {
-  if ('harden' in globalThis) return;
+  if (Object.isFrozen(Error.prototype) && 'harden' in globalThis) return;
   // Every option is given, since SES reads the environment for those that are not.
   repairIntrinsics({
     errorTaming: 'unsafe',

@@ -1,7 +1,7 @@
-import { bytesKey } from '../../primitives/bytes.ts';
 import type { SignatureScheme } from '../../primitives/crypto/types.ts';
 import { blake2_256 } from '../../primitives/hash.ts';
 import { BoundedCache } from '../db/bounded-cache.ts';
+import { packedOf } from '../state/key-text.ts';
 
 /** The newest half of these is always there. */
 export const MAX_CACHED_SIGNATURES = 65_536;
@@ -9,7 +9,7 @@ const LONGEST_PLAIN_MESSAGE = 256;
 
 function entryKey(scheme: SignatureScheme, signature: Uint8Array, message: Uint8Array): string {
   const covered = message.length > LONGEST_PLAIN_MESSAGE ? blake2_256(message) : message;
-  return `${scheme} ${signature.length} ${message.length} ${bytesKey(signature)}${bytesKey(covered)}`;
+  return `${scheme} ${signature.length} ${message.length} ${packedOf(signature)}${packedOf(covered)}`;
 }
 
 /**
@@ -20,11 +20,11 @@ export class SignatureCache {
   readonly #signers = new BoundedCache<string, string>(MAX_CACHED_SIGNATURES);
 
   add(scheme: SignatureScheme, signature: Uint8Array, message: Uint8Array, publicKey: Uint8Array): void {
-    this.#signers.set(entryKey(scheme, signature, message), bytesKey(publicKey));
+    this.#signers.set(entryKey(scheme, signature, message), packedOf(publicKey));
   }
 
   has(scheme: SignatureScheme, signature: Uint8Array, message: Uint8Array, publicKey: Uint8Array): boolean {
-    return this.signer(scheme, signature, message) === bytesKey(publicKey);
+    return this.signer(scheme, signature, message) === packedOf(publicKey);
   }
 
   /** The `bytesKey` of the public key that made this signature. */

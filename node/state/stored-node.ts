@@ -7,12 +7,14 @@
 // inline in the encoding has no record. A node with a hashed value has a tail: the value itself, or the
 // id of a record of its own if it is long.
 import { copyBytes } from '../../primitives/bytes.ts';
-import { HASH_LENGTH, nibbleAt, nodeKind } from '../../primitives/trie/node.ts';
+import { HASH_LENGTH, type NodeValue, nibbleAt, nodeKind, startNode } from '../../primitives/trie/node.ts';
 import { hexOf, packedNibble } from './key-text.ts';
 
 export const ID_BYTES = 6;
 /** The id of a node that lies inside its parent. */
 export const NO_ID = 0;
+/** V8 keeps an array up to this size on its heap, and making a view of it costs far more than a copy. */
+const HEAP_ARRAY_BYTES = 64;
 
 export function readId(bytes: Uint8Array, offset: number): number {
   let id = 0;
@@ -27,9 +29,63 @@ export function writeId(bytes: Uint8Array, offset: number, id: number): void {
   for (let i = 0; i < 4; i++) bytes[offset + 2 + i] = id >>> (24 - 8 * i);
 }
 
-export interface ChildLink {
-  readonly merkleValue: Uint8Array;
+/** What a parent holds of a child: its id, and its Merkle value as a span of some bytes. */
+export class ChildLink {
   readonly id: number;
+  readonly length: number;
+  readonly #bytes: Uint8Array;
+  readonly #start: number;
+
+  constructor(id: number, bytes: Uint8Array, start = 0, length = bytes.length) {
+    this.id = id;
+    this.length = length;
+    this.#bytes = bytes;
+    this.#start = start;
+  }
+
+  merkleValue(): Uint8Array {
+    return copyBytes(this.#bytes, this.#start, this.#start + this.length);
+  }
+
+  /** As SCALE bytes. Gives the offset after them. */
+  writeTo(target: Uint8Array, offset: number): number {
+    const bytes = this.#bytes;
+    let at = offset;
+    target[at++] = this.length << 2;
+    for (let from = this.#start, end = from + this.length; from < end; from++)
+      target[at++] = bytes[from] ?? 0;
+    return at;
+  }
+}
+
+export function encodeRecord(
+  partial: readonly number[],
+  value: NodeValue | undefined,
+  links: readonly (ChildLink | undefined)[],
+  tail: Uint8Array,
+): Uint8Array {
+  let bitmap = 0;
+  let childBytes = 0;
+  let idBytes = 0;
+  for (let nibble = 0; nibble < links.length; nibble++) {
+    const link = links[nibble];
+    if (!link) continue;
+    bitmap |= 1 << nibble;
+    childBytes += 1 + link.length;
+    if (link.id !== NO_ID) idBytes += ID_BYTES;
+  }
+  const record = startNode(partial, value, bitmap, childBytes + idBytes + tail.length);
+  let idAt = record.length - tail.length - idBytes;
+  let at = idAt - childBytes;
+  for (const link of links) {
+    if (!link) continue;
+    at = link.writeTo(record, at);
+    if (link.id === NO_ID) continue;
+    writeId(record, idAt, link.id);
+    idAt += ID_BYTES;
+  }
+  if (tail.length > 0) record.set(tail, idAt);
+  return record;
 }
 
 export class StoredNode {
@@ -77,7 +133,7 @@ export class StoredNode {
   }
 
   encoding(): Uint8Array {
-    return copyBytes(this.record, 0, this.encodedLength);
+    return this.#span(0, this.encodedLength);
   }
 
   partial(): number[] {
@@ -111,7 +167,7 @@ export class StoredNode {
   }
 
   tail(): Uint8Array {
-    return this.record.subarray(this.#tailStart);
+    return this.#span(this.#tailStart, this.record.length);
   }
 
   hasChild(nibble: number): boolean {
@@ -143,10 +199,16 @@ export class StoredNode {
       }
       const length = (this.record[at++] ?? 0) >> 2;
       const id = length === HASH_LENGTH ? readId(this.record, idAt) : NO_ID;
-      links.push({ merkleValue: copyBytes(this.record, at, at + length), id });
+      links.push(new ChildLink(id, this.record, at, length));
       if (id !== NO_ID) idAt += ID_BYTES;
       at += length;
     }
     return links;
+  }
+
+  #span(start: number, end: number): Uint8Array {
+    return this.record.length > HEAP_ARRAY_BYTES
+      ? this.record.subarray(start, end)
+      : copyBytes(this.record, start, end);
   }
 }

@@ -106,7 +106,7 @@ export function* differingPlaces(
     const rightLinks = after?.node.links() ?? [];
     for (let nibble = 15; nibble >= 0; nibble--) {
       const [a, b] = [leftLinks[nibble], rightLinks[nibble]];
-      if (a && b && bytesEqual(a.merkleValue, b.merkleValue)) continue;
+      if (a && b && bytesEqual(a.merkleValue(), b.merkleValue())) continue;
       if (a && before) left.push(childPlace(source, before, nibble));
       if (b && after) right.push(childPlace(source, after, nibble));
     }

@@ -2,9 +2,9 @@
 // and the old trie stays whole: the new one shares every subtree that did not change.
 import { bytesEqual } from '../../primitives/bytes.ts';
 import { blake2_256 } from '../../primitives/hash.ts';
-import { encodeNode, HASH_LENGTH, type NodeValue, nodeValue } from '../../primitives/trie/node.ts';
+import { HASH_LENGTH, type NodeValue, nodeValue } from '../../primitives/trie/node.ts';
 import { packedNibble } from './key-text.ts';
-import { type ChildLink, ID_BYTES, NO_ID, readId, StoredNode, writeId } from './stored-node.ts';
+import { ChildLink, encodeRecord, ID_BYTES, NO_ID, readId, StoredNode, writeId } from './stored-node.ts';
 import type { TrieSource } from './trie-source.ts';
 import type { Changes } from './types.ts';
 
@@ -41,7 +41,7 @@ const NO_CHILDREN: Draft['children'] = Array.from({ length: 16 }, () => undefine
 const EMPTY: Draft = { partial: [], value: undefined, children: [] };
 
 function isDraft(child: ChildLink | Draft): child is Draft {
-  return 'partial' in child;
+  return !(child instanceof ChildLink);
 }
 
 class Updater {
@@ -60,21 +60,21 @@ class Updater {
   }
 
   apply(root: TrieRoot | undefined): TrieRoot {
-    const opened = root && this.#open({ id: root.id, merkleValue: root.hash });
+    const opened = root && this.#open(new ChildLink(root.id, root.hash));
     const before = opened && (opened.value || opened.children.length > 0) ? opened : undefined;
     const after = this.#edit(before, 0, 0, this.#keys.length);
     if (root && after === before) return root;
     if (root) this.staleIds.push(root.id);
-    const { id, merkleValue } = this.#seal(after ?? EMPTY, true);
-    return { id, hash: merkleValue };
+    const link = this.#seal(after ?? EMPTY, true);
+    return { id: link.id, hash: link.merkleValue() };
   }
 
   #key(index: number): string {
     return this.#keys[index] ?? '';
   }
 
-  #open({ id, merkleValue }: ChildLink): Draft {
-    const node = id === NO_ID ? new StoredNode(NO_ID, merkleValue) : this.#source.node(id);
+  #open(link: ChildLink): Draft {
+    const node = link.id === NO_ID ? new StoredNode(NO_ID, link.merkleValue()) : this.#source.node(link.id);
     const hashed = node.valueKind === 'hashed';
     return {
       partial: node.partial(),
@@ -171,40 +171,30 @@ class Updater {
     value: DraftValue | undefined,
     children: Draft['children'],
   ): Draft | undefined {
-    const nibble = children.findIndex((child) => child !== undefined);
-    const only = children[nibble];
-    if (!only) return value && { partial, value, children: [] };
-    if (!value && children.findLastIndex((child) => child !== undefined) === nibble) {
-      const below = isDraft(only) ? only : this.#open(only);
-      this.#retire(only);
-      return { ...below, partial: partial.concat(nibble, below.partial) };
-    }
-    return {
-      partial,
-      value,
-      children: children.map((child) => (child && isDraft(child) ? this.#seal(child) : child)),
-    };
+    let count = 0;
+    for (const child of children) if (child) count++;
+    if (count === 0) return value && { partial, value, children: [] };
+    const nibble = count === 1 && !value ? children.findIndex((child) => child !== undefined) : -1;
+    const only = nibble < 0 ? undefined : children[nibble];
+    // Sealing the children now keeps only one path of drafts in memory.
+    if (!only) return { partial, value, children: this.#links(children) };
+    const below = isDraft(only) ? only : this.#open(only);
+    this.#retire(only);
+    return { partial: partial.concat(nibble, below.partial), value: below.value, children: below.children };
+  }
+
+  #links(children: Draft['children']): (ChildLink | undefined)[] {
+    const links: (ChildLink | undefined)[] = [];
+    for (const child of children) links.push(child && isDraft(child) ? this.#seal(child) : child);
+    return links;
   }
 
   #seal({ partial, value, children }: Draft, isRoot = false): ChildLink {
-    const links = children.map((child) => (child && isDraft(child) ? this.#seal(child) : child));
-    const tail = value?.tail ?? NO_TAIL;
-    let spare = tail.length;
-    for (const link of links) if (link && link.id !== NO_ID) spare += ID_BYTES;
-    const record = encodeNode({ partial, value, children: links.map((link) => link?.merkleValue) }, spare);
-    if (record.length < HASH_LENGTH && !isRoot) return { merkleValue: record, id: NO_ID };
-
-    let at = record.length - spare;
-    const merkleValue = blake2_256(spare === 0 ? record : record.subarray(0, at));
-    for (const link of links) {
-      if (!link || link.id === NO_ID) continue;
-      writeId(record, at, link.id);
-      at += ID_BYTES;
-    }
-    record.set(tail, at);
-    const id = this.#firstId + this.records.length;
-    this.records.push(new StoredNode(id, record));
-    return { merkleValue, id };
+    const record = encodeRecord(partial, value, this.#links(children), value?.tail ?? NO_TAIL);
+    if (record.length < HASH_LENGTH && !isRoot) return new ChildLink(NO_ID, record);
+    const node = new StoredNode(this.#firstId + this.records.length, record);
+    this.records.push(node);
+    return new ChildLink(node.id, blake2_256(node.encoding()));
   }
 }
 

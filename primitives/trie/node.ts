@@ -103,27 +103,23 @@ export function writeCompact(target: Uint8Array, offset: number, n: number): num
   return offset + width;
 }
 
-/** `spare` zero bytes follow the encoding, for a caller that stores something behind it. */
-export function encodeNode({ partial, value, children }: TrieNode, spare = 0): Uint8Array {
-  let bitmap = 0;
-  let size = (partial.length + 1) >> 1;
-  for (let i = 0; i < children.length; i++) {
-    const child = children[i];
-    if (child === undefined) continue;
-    bitmap |= 1 << i;
-    size += 1 + child.length;
-  }
-  if (value === undefined && bitmap === 0) return new Uint8Array(1 + spare);
-
+/** A node's encoding up to its children, and then `rest` zero bytes for the caller to fill. */
+export function startNode(
+  partial: TrieNode['partial'],
+  value: NodeValue | undefined,
+  bitmap: number,
+  rest: number,
+): Uint8Array {
+  if (value === undefined && bitmap === 0) return new Uint8Array(1 + rest);
   const leafKind = value?.hashed ? HASHED_LEAF : LEAF;
   const branchKind = value === undefined ? BARE_BRANCH : value.hashed ? HASHED_BRANCH : BRANCH;
   const { tag, lengthMask, isBranch } = bitmap === 0 ? leafKind : branchKind;
   let excess = partial.length - lengthMask;
-  size += excess < 0 ? 1 : 2 + Math.floor(excess / 255);
+  let size = (excess < 0 ? 1 : 2 + Math.floor(excess / 255)) + ((partial.length + 1) >> 1);
   if (isBranch) size += 2;
   if (value) size += value.bytes.length + (value.hashed ? 0 : compactWidth(value.bytes.length));
 
-  const out = new Uint8Array(size + spare);
+  const out = new Uint8Array(size + rest);
   let at = 0;
   out[at++] = tag | Math.min(partial.length, lengthMask);
   for (; excess >= 0; excess -= 255) out[at++] = Math.min(excess, 255);
@@ -134,11 +130,21 @@ export function encodeNode({ partial, value, children }: TrieNode, spare = 0): U
     out[at++] = bitmap;
     out[at++] = bitmap >> 8;
   }
-  if (value) {
-    if (!value.hashed) at = writeCompact(out, at, value.bytes.length);
-    out.set(value.bytes, at);
-    at += value.bytes.length;
+  if (value) out.set(value.bytes, value.hashed ? at : writeCompact(out, at, value.bytes.length));
+  return out;
+}
+
+export function encodeNode({ partial, value, children }: TrieNode): Uint8Array {
+  let bitmap = 0;
+  let rest = 0;
+  for (let i = 0; i < children.length; i++) {
+    const child = children[i];
+    if (child === undefined) continue;
+    bitmap |= 1 << i;
+    rest += 1 + child.length;
   }
+  const out = startNode(partial, value, bitmap, rest);
+  let at = out.length - rest;
   for (const child of children) {
     if (child === undefined) continue;
     out[at++] = child.length << 2;

@@ -64,7 +64,7 @@ describe('writing', () => {
   test('a block is one batch, blocks made meanwhile share the next, and finality is synced', async () => {
     const chain = await openToyChain();
     await chain.flushed();
-    const batch = vi.spyOn(Level.prototype, 'batch');
+    const batch = vi.spyOn(Level.prototype, '_batch');
     onTestFinished(() => batch.mockRestore());
     addBlocks(chain, chain.best, 1);
     await Promise.resolve();
@@ -96,7 +96,7 @@ describe('writing', () => {
     const fatal = vi.fn();
     chain.events.on('fatal', fatal);
     const batch = vi
-      .spyOn(Level.prototype, 'batch')
+      .spyOn(Level.prototype, '_batch')
       .mockRejectedValueOnce(new Error('IO error: 000003.log: No space left on device'));
     onTestFinished(() => batch.mockRestore());
     addBlocks(chain, chain.best, 1);

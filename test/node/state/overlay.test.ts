@@ -82,6 +82,17 @@ test('sorted keys stay in order as their runs split', () => {
   expect(found).toEqual([...new Set(keys)].filter(Boolean).sort());
 });
 
+test('entries that are replaced or deleted take no room in a bounded cache', () => {
+  const cache = new BoundedCache(10);
+  cache.set('idle', 1);
+  for (let i = 0; i < 100; i++) {
+    cache.set('replaced', i);
+    cache.set(i, i);
+    cache.delete(i);
+  }
+  expect(cache.get('idle')).toBe(1);
+});
+
 test('a bounded cache forgets the entries not used lately, and never gives a replaced value', () => {
   const cache = new BoundedCache(100);
   cache.set('used', 0);
