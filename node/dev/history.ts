@@ -1,6 +1,7 @@
 // The controls that take a dev chain back: snapshots, a new head, and a re-org.
 import { bytesEqual } from '../../primitives/bytes.ts';
 import type { BlockInfo } from '../chain/types.ts';
+import { slotOf } from '../consensus/babe.ts';
 import type { PoolTransaction } from '../pool/index.ts';
 import { type ControlContext, repeat } from './control.ts';
 import { controlError } from './errors.ts';
@@ -79,10 +80,10 @@ export function setHead(sealer: Sealer, block: BlockInfo): void {
   sealer.catchUpFinality();
 }
 
-/** Seals empty blocks from `depth` below the head until they are the longer chain. */
+/** Seals empty blocks in the slots of the last `depth`, so that time and eras stay, and then one more. */
 export async function reorg(context: ControlContext, depth: number): Promise<void> {
   const { sealer } = context;
-  const { chain } = sealer.node;
+  const { chain, babe } = sealer.node;
   const { best, finalized } = chain;
   const unfinalized = best.number - finalized.number;
   const base = depth <= unfinalized ? chain.ancestorAt(best.hash, best.number - depth) : undefined;
@@ -96,7 +97,9 @@ export async function reorg(context: ControlContext, depth: number): Promise<voi
     done: () => tip.number > best.number,
     progress: () => `Forking: at #${tip.number} of ${best.number + 1}`,
     step() {
-      tip = sealer.seal(sealer.propose(sealer.nextClaim({ parent: tip })), false);
+      const replaced = chain.ancestorAt(best.hash, tip.number + 1);
+      const time = replaced && Number(slotOf(replaced.header)) * babe.slotDuration;
+      tip = sealer.seal(sealer.propose(sealer.nextClaim({ parent: tip, time })), false);
     },
   });
   sealer.catchUpFinality();

@@ -239,6 +239,13 @@ describe('going back', () => {
     expect(await free(bob.address)).toBe(1_000_000n * LOAM);
   });
 
+  it('keeps the time and the era through a re-org of sparse blocks', async () => {
+    await rpc.call('dev_advance', { eras: 1, sparse: true });
+    await rpc.call('dev_reorg', { depth: LAG });
+    expect(await now()).toBe(GENESIS_TIME + 31 * SLOT);
+    expect(await rpc.call('dev_advance', { eras: 0 })).toMatchObject({ era: 1, session: 3 });
+  });
+
   it('re-organizes as deep as finality allows', async () => {
     const kept = await seal(2);
     await (await transfer()).send();
