@@ -32,6 +32,9 @@ const INTAKE_FACTOR = 4;
 const REVALIDATION_BATCH = 64;
 const REVALIDATION_PAUSE_MS = 100;
 
+/** For this long after its block, gossip about a transaction is taken for a late echo. */
+const ECHO_SECONDS = 60;
+
 const keyOf = (bytes: Uint8Array): string => bytesKey(blake2_256(bytes));
 
 export class TransactionPool {
@@ -40,6 +43,7 @@ export class TransactionPool {
   readonly #queues: Queues<PoolTransaction>;
   readonly #intake: Intake;
   readonly #bans: Bans;
+  readonly #included = new Bans(ECHO_SECONDS);
   readonly #watchers = new Watchers();
   readonly #readyListeners = new Set<(transaction: PoolTransaction) => void>();
   #unchecked: string[] = [];
@@ -82,7 +86,7 @@ export class TransactionPool {
         if (watcher) this.#watchers.remove(key, watcher);
         refuse(error);
       };
-      const error = this.#screen(key, bytes);
+      const error = this.#screen(key, { bytes, origin });
       if (error) refuse(error);
       else this.#intake.push({ key, bytes, origin, settle });
     });
@@ -232,11 +236,14 @@ export class TransactionPool {
   }
 
   /** The refusals that need no runtime. */
-  #screen(key: string, bytes: Uint8Array): PoolError | undefined {
+  #screen(key: string, { bytes, origin }: Submission): PoolError | undefined {
     const { maxCount, maxBytes } = this.#options;
     if (this.#stopped) return new PoolError({ code: 'Stopped' }, 'The node is stopping');
     if (this.#queues.get(key) || this.#intake.has(key)) {
       return new PoolError({ code: 'AlreadyImported' }, 'It is already in the pool');
+    }
+    if (origin === 'peer' && this.#included.has(key, Date.now())) {
+      return new PoolError({ code: 'AlreadyImported' }, 'It is already in a block');
     }
     if (this.#bans.has(key, Date.now())) {
       return new PoolError(
@@ -300,9 +307,10 @@ export class TransactionPool {
     this.#watchers.enacted(block, keys);
     this.#intake.chainProvided(tags);
     const included = new Set(keys);
+    const now = Date.now();
     for (const { key } of this.#queues.prune(tags)) {
-      if (!included.has(key))
-        this.#watchers.notify(key, { type: 'invalid', reason: 'A block holds its rival' });
+      if (included.has(key)) this.#included.add(key, now);
+      else this.#watchers.notify(key, { type: 'invalid', reason: 'A block holds its rival' });
     }
   }
 

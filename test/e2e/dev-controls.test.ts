@@ -1,10 +1,11 @@
 // Each dev control, called as a Chopsticks or manual-seal script calls it.
+import fc from 'fast-check';
 import { describe, expect, it, vi } from 'vitest';
 import { MAX_WAITING_CONTROLS } from '../../node/dev/driver.ts';
 import { MAX_SNAPSHOTS } from '../../node/dev/history.ts';
 import { alice, bob, GENESIS_TIME, LAG, SLOT, stashes, useDevNode } from '../support/dev-node.ts';
 import { BareClient, startLoam } from '../support/node.ts';
-import { LOAM } from '../support/polkadot-js.ts';
+import { devPair, LOAM } from '../support/polkadot-js.ts';
 
 const { node, api, rpc, start, numberOf, best, finalized, now, seal, free, transfer } = await useDevNode();
 
@@ -192,6 +193,29 @@ describe('dev_setOffline', () => {
   });
 });
 
+it('authors for a new validator whose keys it made, and skips one whose keys it lacks', async () => {
+  const strangers = `0x${Buffer.concat([bob.publicKey.toReversed(), alice.publicKey]).toString('hex')}`;
+  const joiners = [
+    ['//Eve', await rpc.call('author_rotateKeys')],
+    ['//Ferdie', strangers],
+  ];
+  await asRoot(api.tx.staking.setValidatorCount(6));
+  for (const [origin, keys] of joiners) {
+    const { staking, session, utility } = api.tx;
+    const join = utility.batchAll([
+      staking.bond(1000n * LOAM, 'Staked'),
+      session.setKeys(keys, '0x'),
+      staking.validate({}),
+    ]);
+    expect(await rpc.call('dev_dispatch', { origin, call: join.method.toHex() })).toMatchObject({
+      success: true,
+    });
+  }
+  await rpc.call('dev_advance', { eras: 2, sparse: true });
+  expect(await api.query.session.validators()).toHaveLength(6);
+  expect(Object.keys(await points(1)).sort()).toEqual([...stashes, devPair('//Eve').address].sort());
+});
+
 describe('going back', () => {
   it('restores chain, finality, pool and clock from a snapshot, again and again, and forwards too', async () => {
     const head = await seal(5);
@@ -331,6 +355,34 @@ describe('a bad argument', () => {
     await expect(rpc.call(method, ...params)).rejects.toThrow(message);
     expect(await best()).toBe(0);
   });
+});
+
+it('answers any JSON with a result or a refusal of its own', async () => {
+  const value = fc.oneof(
+    fc.jsonValue({ maxDepth: 3 }),
+    fc.uint8Array().map((bytes) => `0x${Buffer.from(bytes).toString('hex')}`),
+  );
+  const entry = fc.tuple(fc.oneof(value, fc.constant([bob.address])), value);
+  const request = fc.oneof(
+    fc.tuple(
+      fc.constantFrom('dev_setStorage', 'dev_timeTravel', 'dev_dispatch', 'dev_offend', 'dev_setOffline'),
+      value,
+    ),
+    fc.tuple(fc.constant('dev_dispatch'), fc.record({ origin: fc.constant('//Bob'), call: value })),
+    fc.tuple(
+      fc.constant('dev_setStorage'),
+      fc.record({ Proxy: fc.record({ Proxies: fc.array(entry, { maxLength: 2 }) }) }),
+    ),
+    fc.tuple(fc.constant('dev_setStorage'), fc.record({ Sudo: fc.record({ Key: value }) })),
+  );
+  const property = fc.asyncProperty(request, ([method, argument]) =>
+    rpc.call(method, argument).then(
+      () => true,
+      ({ code }) => code === -32602,
+    ),
+  );
+  await fc.assert(property, { seed: 11, numRuns: Number(process.env.LOAM_FUZZ_RUNS ?? 200) });
+  await seal();
 });
 
 it('refuses controls where unsafe methods are off', async () => {

@@ -74,6 +74,15 @@ describe('the clock', () => {
   });
 });
 
+it('takes the clock back with a revert', async () => {
+  const { api, rpc, best, read } = await start();
+  const snapshot = await rpc.call('dev_snapshot');
+  await rpc.call('dev_timeTravel', '2100-01-01');
+  await rpc.call('dev_revert', snapshot);
+  await include(api.tx.balances.transferKeepAlive(bob.address, LOAM), alice);
+  expect((await read(await best())).time).toBeLessThan(Date.now() + 60_000);
+});
+
 describe('after downtime', () => {
   it('goes on in a later epoch, one session further, and takes transactions', async () => {
     const flags = ['--base-path', tempFolder()];

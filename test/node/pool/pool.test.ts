@@ -146,6 +146,14 @@ describe('the pool', () => {
     expect(await tries()).toEqual(['Banned', undefined, 'Banned']);
   });
 
+  it("spares the runtime a peer's echo of an included transaction, but tells a user that it is stale", async () => {
+    const { pool, extend, refusal } = setUp();
+    await pool.submit(tx(1, 0), 'peer');
+    extend([tx(1, 0)]);
+    await expect(pool.submit(tx(1, 0), 'peer')).rejects.toMatchObject({ code: 'AlreadyImported' });
+    expect(await refusal(tx(1, 0))).toBe('Invalid');
+  });
+
   it('refuses at once when too much waits for validation', async () => {
     const { pool, model, refusal } = setUp({ maxCount: 2 });
     model.workers = new Promise(() => {});
