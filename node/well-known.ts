@@ -13,19 +13,27 @@ function prefixOf(pallet: string, item: string): Uint8Array {
 }
 
 /** A codec may describe only the leading fields of its value. */
-function read<T>(state: Values, key: Uint8Array, codec: scale.Codec<T>): T | undefined {
-  const bytes = state.get(key);
-  return bytes && codec.read(new scale.Reader(bytes));
+function decoder<T>(pallet: string, item: string, codec: scale.Codec<T>) {
+  return (bytes: Uint8Array | undefined): T | undefined => {
+    try {
+      return bytes && codec.read(new scale.Reader(bytes));
+    } catch (error) {
+      if (!(error instanceof scale.ScaleError)) throw error;
+      throw new Error(`The stored ${pallet}.${item} does not decode: ${error.message}`, { cause: error });
+    }
+  };
 }
 
 export function storedValue<T>(pallet: string, item: string, codec: scale.Codec<T>) {
   const key = prefixOf(pallet, item);
-  return (state: Values) => read(state, key, codec);
+  const decode = decoder(pallet, item, codec);
+  return (state: Values) => decode(state.get(key));
 }
 
 function storedMap<T>(pallet: string, item: string, hasher: typeof twox_64, codec: scale.Codec<T>) {
   const prefix = prefixOf(pallet, item);
-  return (state: Values, key: Uint8Array) => read(state, concatBytes(prefix, hasher(key), key), codec);
+  const decode = decoder(pallet, item, codec);
+  return (state: Values, key: Uint8Array) => decode(state.get(concatBytes(prefix, hasher(key), key)));
 }
 
 const { u32, u64, u128 } = scale;

@@ -134,6 +134,18 @@ describe('dev_setStorage', () => {
     expect((await sudo.key()).isNone).toBe(true);
   });
 
+  it.each([
+    ['session', 'disabledValidators', '0xff', /Session.DisabledValidators does not decode/],
+    ['babe', 'epochIndex', '0x0000000001000000', /Block 11 is refused/],
+  ])('can be undone when an edit of %s.%s stops the chain', async (pallet, item, value, cause) => {
+    const before = await seal();
+    const edited = await rpc.call('dev_setStorage', [[api.query[pallet][item].key(), value]]);
+    await expect(rpc.call('dev_advance', { sessions: 1 })).rejects.toThrow(cause);
+    await rpc.call('dev_setHead', edited);
+    expect(await rpc.call('dev_setHead', -1)).toBe(before);
+    expect(await rpc.call('dev_advance', { sessions: 1 })).toMatchObject({ number: 11 });
+  });
+
   it('makes a waiting transaction ready by its new nonce', async () => {
     await (await transfer({ nonce: 4 })).send();
     const account = { nonce: 4, providers: 1, data: { free: String(10n * LOAM) } };
