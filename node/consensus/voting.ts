@@ -32,7 +32,7 @@ export function startVoting(options: ConsensusOptions, address: (key: Uint8Array
   finality.events.on('setChanged', (sets, cause) => {
     const level = cause === 'forced' ? 'warn' : network.isMajorSyncing() ? 'debug' : 'info';
     log[level](
-      `Set ${sets.id} of ${sets.authorities.length} voters begins after block ${sets.base.number} (${cause})`,
+      `Set ${sets.id}, with ${sets.authorities.length} voters, begins after block ${sets.base.number} (${cause})`,
     );
     if (level === 'info') warnOfDrift(chain, sets);
   });
