@@ -81,7 +81,7 @@ async function soak(network: LocalNetwork): Promise<Row[]> {
   return [
     row('Finalized', 'blocks', heights.length),
     { ...row('Transfers that became final', 'transfers', count - load.refusals.length), atLeast: count },
-    { ...row('Staking calls that became final', 'calls', staked.calls), atLeast: 2 },
+    { ...row('Staking calls that became final', 'calls', staked.calls), atLeast: 4 },
     {
       ...row('  payouts among them', 'calls', staked.payouts),
       ...(seconds >= FULL_RUN_SECONDS && { atLeast: 1 }),

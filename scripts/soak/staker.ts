@@ -31,7 +31,7 @@ export async function stakeUntil(
   };
   try {
     await staking('bond', 1000n * LOAM, 'Staked');
-    for (let round = 0, unpaidEra = 0; !isOver(); round++) {
+    for (let round = 0, unpaidEra = 0; round === 0 || !isOver(); round++) {
       const validator = VALIDATORS[round % VALIDATORS.length];
       await staking('nominate', [validator]);
       await staking('unbond', 10n * LOAM);
