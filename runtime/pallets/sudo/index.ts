@@ -5,7 +5,6 @@ import {
   DispatchResult,
   declarePallet,
   dispatch,
-  dispatchInfo,
   ensure,
   ensureSignedOrRoot,
   genesis,
@@ -68,7 +67,9 @@ export const Sudo = implement({
       index: 1,
       docs: 'As `sudo`, but counts the given weight, so that a call too heavy for a block can run.',
       args: { call: RuntimeCall, weight: Weight },
-      weight: ({ call, weight }) => ({ weight: weight.refTime, class: dispatchInfo(call).class }),
+      // Not the inner call's class: finding that would let anyone have a huge batch weighed at no cost.
+      class: 'Operational',
+      weight: ({ weight }) => weight.refTime,
       run: runAsRoot,
     }),
     setKey: call({

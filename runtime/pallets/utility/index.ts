@@ -24,6 +24,7 @@ import {
   signed,
   withFilter,
 } from '../../frame/index.ts';
+import { System } from '../system/index.ts';
 import { weights } from './weights.ts';
 import { wrapping } from './wrapping.ts';
 
@@ -51,6 +52,9 @@ const { events, errors, constants, implement } = declarePallet('Utility', {
   errors: { TooManyCalls: 'The batch has more than `batched_calls_limit` calls.' },
 });
 
+/** Weighing is unpaid, so it stops once a batch would fill this many blocks. */
+const HOPELESS_BLOCKS = 4n;
+
 const batchArgs = { calls: scale.vec(RuntimeCall) };
 
 type BatchInfo = Omit<DispatchInfo, 'paysFee'>;
@@ -62,11 +66,16 @@ const weighed = new WeakMap<readonly RuntimeCall[], BatchInfo>();
 function weighBatch({ calls }: { calls: readonly RuntimeCall[] }): BatchInfo {
   const known = weighed.get(calls);
   if (known) return known;
-  const infos = calls.map((inner) => dispatchInfo(inner));
-  const info: BatchInfo = {
-    weight: infos.reduce((sum, { weight }) => sum + weights.batch.perItem + weight, weights.batch.base),
-    class: infos.some((inner) => inner.class === 'Normal') ? 'Normal' : 'Operational',
-  };
+  const hopeless = HOPELESS_BLOCKS * System.constants.blockWeights.maxBlock.refTime;
+  let weight = weights.batch.base;
+  let isOperational = true;
+  for (const inner of calls) {
+    const each = dispatchInfo(inner);
+    weight += weights.batch.perItem + each.weight;
+    isOperational &&= each.class !== 'Normal';
+    if (weight > hopeless) break;
+  }
+  const info: BatchInfo = { weight, class: isOperational ? 'Operational' : 'Normal' };
   weighed.set(calls, info);
   return info;
 }

@@ -45,6 +45,13 @@ describe('Utility', () => {
     expect(() => chain.call(bob, nested(257))).toThrow('nested more than 256 deep');
   });
 
+  it('stops weighing a batch that no block could hold', () => {
+    baseChain();
+    const block = System.constants.blockWeights.maxBlock.refTime;
+    const heavy = Sudo.calls.sudoUncheckedWeight({ call: pay(), weight: { refTime: block, proofSize: 0n } });
+    expect(dispatchInfo(batch({ calls: Array(100).fill(heavy) })).weight / block).toBe(4n);
+  });
+
   it('is operational only if every call is', () => {
     baseChain();
     const operational = System.calls.setHeapPages({ pages: 1n });
