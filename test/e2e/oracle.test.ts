@@ -86,7 +86,6 @@ it('three operators carry a feed through 20 rounds, past a wild value and a deat
   const keyFile = path.join(tempFolder(), 'key');
   fs.writeFileSync(keyFile, `\ufeff${phrase}\r\n`);
   await send(api.tx.balances.transferKeepAlive(hot.address, 100n * LOAM), alice);
-  await send(api.tx.proxy.addProxy(hot.address, 'Oracle', 0), dave);
   const noncesBefore = await Promise.all([bob, charlie, dave].map(nonceOf));
 
   const prices = (round) => [
@@ -107,6 +106,9 @@ it('three operators carry a feed through 20 rounds, past a wild value and a deat
     operate(feed, 'dave', ['--suri-file', keyFile, '--proxy-for', dave.address, '-l', 'trace']),
   ];
 
+  await running[2].waitFor(/Waiting: the signer is not an undelayed Oracle proxy/);
+  await send(api.tx.proxy.addProxy(hot.address, 'Oracle', 0), dave);
+
   for (let round = 1; round <= 20; round++) {
     if (round === 11) await running[1].stop('SIGKILL');
     publish(round);
@@ -120,9 +122,9 @@ it('three operators carry a feed through 20 rounds, past a wild value and a deat
   for (const secret of [phrase, 'hush', '//Bob']) expect(stderr + running[0].output).not.toContain(secret);
   expect((await feedOf(feed)).reportingRound.toNumber()).toBe(20);
 
-  // One transaction for each report: no fee went to one that failed.
+  // One transaction for each report, and Dave's to add his proxy: no fee went to one that failed.
   const nonces = await Promise.all([bob, charlie, dave].map(nonceOf));
-  expect(nonces.map((nonce, i) => nonce - noncesBefore[i])).toEqual([20, 10, 0]);
+  expect(nonces.map((nonce, i) => nonce - noncesBefore[i])).toEqual([20, 10, 1]);
   expect(await nonceOf(hot)).toBe(20);
 
   for (const [who, rounds] of [
@@ -196,6 +198,34 @@ it('logs one line for each fault of its source, backs off, and submits nothing m
   expect(waits).toEqual([10, 20, 40, 80, 160, 320, 1000]);
   const times = source.requests.filter((request) => request.path === '/faulty').map(({ at }) => at);
   for (const [i, wait] of waits.entries()) expect(times[i + 1] - times[i]).toBeGreaterThanOrEqual(wait);
+});
+
+it('drops a value whose round closed while the source was answering', async () => {
+  const feed = await createFeed([bob, charlie]);
+  await send(api.tx.chainlinkFeed.updateFutureRounds(feed, PAYMENT, [1, 1], 0, 0), alice);
+  const nonce = await nonceOf(bob);
+  const asked = new Promise((resolve) => (source.answers['/late'] = resolve));
+  const operator = operate(feed, 'late', ['--suri', '//Bob', '--timeout', '100']);
+  const held = await asked;
+  await send(api.tx.chainlinkFeed.submit(feed, 1, 1), charlie);
+  serve('late', 2);
+  held.end('{"data":[{"usd":1}]}');
+  const [line] = await operator.waitFor(/Reported \S+ to round \d+/);
+  expect([line, (await nonceOf(bob)) - nonce]).toEqual(['Reported 2 to round 2', 1]);
+});
+
+it('does not repeat a report that it left in the pool before a restart', async () => {
+  const feed = await createFeed([bob]);
+  const pending = async () => (await api.rpc.author.pendingExtrinsics()).length;
+  serve('pooled', 3);
+  await api.rpc('dev_setBlockBuildMode', 'Manual');
+  const first = operate(feed, 'pooled', ['--suri', '//Bob']);
+  await until(pending);
+  await first.stop('SIGKILL');
+  await operate(feed, 'pooled', ['--suri', '//Bob']).waitFor(/round 1 has our report in the pool/);
+  expect(await pending()).toBe(1);
+  await api.rpc('dev_setBlockBuildMode', 'Batch');
+  await reported(feed, bob, 1);
 });
 
 it('waits for its feed, keeps its heartbeat, and outlives a restart of the node and an upgrade', async () => {

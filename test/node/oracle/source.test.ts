@@ -1,6 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { Backoff } from '../../../node/oracle/backoff.ts';
 import {
   MAX_SOURCE_BYTES,
   numberAt,
@@ -65,6 +66,7 @@ describe('a source', () => {
       '/stalls': (response) => response.write('{"usd": 1'),
       '/cut': (response) => response.write('{"usd": 1', () => response.destroy()),
       '/limited': (response) => response.writeHead(429, { 'retry-after': '7' }).end('{"usd": 1}'),
+      '/banned': (response) => response.writeHead(503, { 'retry-after': '99999999' }).end(),
       '/broken': (response) => response.writeHead(500).end('{"usd": 1}'),
       '/moved': (response) => response.writeHead(302, { location: '/good' }).end(),
       '/large': `{"usd": 1}${' '.repeat(MAX_SOURCE_BYTES)}`,
@@ -102,9 +104,19 @@ describe('a source', () => {
   it('says how long to stay away', () =>
     expect(read('/limited')).rejects.toMatchObject({ message: /429/, retryAfterMs: 7000 }));
 
+  it('is believed for an hour at most', () =>
+    expect(read('/banned')).rejects.toMatchObject({ retryAfterMs: 3_600_000 }));
+
   it('that is down is named by its code alone', async () => {
     const gone = await startSource();
     await gone.close();
     await expect(read(`${gone.url}/?key=hush`)).rejects.toThrow(/^the connection failed \(ECONNREFUSED\)$/);
   });
+});
+
+it('waits double up to a minute, and start over after a success', () => {
+  const backoff = new Backoff(10_000);
+  expect(Array.from({ length: 5 }, () => backoff.next() / 1000)).toEqual([10, 20, 40, 60, 60]);
+  backoff.reset();
+  expect(backoff.next()).toBe(10_000);
 });
