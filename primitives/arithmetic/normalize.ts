@@ -24,10 +24,19 @@ export function normalize(values: readonly bigint[], target: bigint, width: Unsi
   if (values.length > width.max) throw new NormalizeError('LengthOverflow', width);
   if (values.length === 0 || sum === target) return values.slice();
 
+  // Rounding down leaves a few units missing, and an election meets that case for each voter in each pass.
+  const missing = target - sum;
+  if (missing > 0n && missing < values.length) {
+    const smallest = values.reduce(min);
+    if (smallest + missing <= target / BigInt(values.length)) {
+      return values.with(values.indexOf(smallest), smallest + missing);
+    }
+  }
+
   const cells = values.map((value) => ({ value }));
   const ascending = cells.toSorted((a, b) => (a.value < b.value ? -1 : a.value > b.value ? 1 : 0));
-  if (sum < target) raise(ascending, target - sum, target);
-  else lower(ascending.reverse(), sum - target);
+  if (sum < target) raise(ascending, missing, target);
+  else lower(ascending.reverse(), -missing);
   return cells.map((cell) => cell.value);
 }
 

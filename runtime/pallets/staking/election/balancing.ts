@@ -1,6 +1,6 @@
 // Evens out the winners' backing after an election. Each voter in turn takes its budget back and pours it
 // over its winners like water, filling the least backed first. Passes stop once nobody has a gap left.
-import { normalize, saturatingSub } from '../../../../primitives/arithmetic/index.ts';
+import { normalize } from '../../../../primitives/arithmetic/index.ts';
 
 interface Edge {
   candidate: { backing: bigint };
@@ -33,24 +33,42 @@ function hasGap({ edges }: Voter): boolean {
   );
 }
 
+/** A stable insertion sort, which beats the built-in one on a voter's few edges. */
+function byRisingBacking(edges: readonly Edge[]): Edge[] {
+  const sorted = edges.slice();
+  for (let next = 1, edge = sorted[1]; edge; edge = sorted[++next]) {
+    let at = next;
+    for (; at > 0; at--) {
+      const before = sorted[at - 1];
+      if (!before || before.candidate.backing <= edge.candidate.backing) break;
+      sorted[at] = before;
+    }
+    sorted[at] = edge;
+  }
+  return sorted;
+}
+
 function pour({ budget, edges }: Voter): void {
   for (const edge of edges) {
+    if (edge.weight === 0n) continue;
     edge.candidate.backing -= edge.weight;
     edge.weight = 0n;
   }
-  const ascending = edges.toSorted(({ candidate: a }, { candidate: b }) =>
-    a.backing < b.backing ? -1 : a.backing > b.backing ? 1 : 0,
-  );
+  const ascending = byRisingBacking(edges);
 
-  let filled = 0;
+  let filled = 0n;
   let volume = budget;
   for (const { candidate } of ascending) {
-    if (BigInt(filled) * candidate.backing > volume) break;
+    if (filled * candidate.backing > volume) break;
     volume += candidate.backing;
     filled++;
   }
-  const level = volume / BigInt(filled);
-  for (const edge of ascending.slice(0, filled)) edge.weight = saturatingSub(level, edge.candidate.backing);
+  // An edge that was not filled lies above the level.
+  const level = volume / filled;
+  for (const edge of ascending) {
+    if (edge.candidate.backing >= level) break;
+    edge.weight = level - edge.candidate.backing;
+  }
 
   const weights = normalize(
     edges.map((edge) => edge.weight),
@@ -58,6 +76,6 @@ function pour({ budget, edges }: Voter): void {
   );
   edges.forEach((edge, index) => {
     edge.weight = weights[index] ?? 0n;
-    edge.candidate.backing += edge.weight;
+    if (edge.weight > 0n) edge.candidate.backing += edge.weight;
   });
 }

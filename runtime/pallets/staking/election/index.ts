@@ -1,9 +1,9 @@
 // Gathers the candidates and voters from storage, holds the election, and states its result as exposures.
 import { min, U128 } from '../../../../primitives/arithmetic/index.ts';
-import { bytesKey, compareBytes } from '../../../../primitives/bytes.ts';
+import { bytesEqual, bytesKey, compareBytes } from '../../../../primitives/bytes.ts';
 import { findBond, voteFactor, voteWeight } from '../ledger.ts';
 import { constants, needs, storage } from '../pallet.ts';
-import type { Exposure, VividTerm } from '../types.ts';
+import type { Exposure, StakingLedger, VividTerm } from '../types.ts';
 import { type Ballot, seqPhragmen } from './phragmen.ts';
 
 interface Staker {
@@ -18,6 +18,12 @@ export interface Elected {
   terms: Map<Uint8Array, VividTerm>;
 }
 
+/** Reads take most of an election's time, and a stash that is its own controller needs one less. */
+function ledgerOf(stash: Uint8Array): StakingLedger | undefined {
+  const own = storage.ledger.get(stash);
+  return own && bytesEqual(own.stash, stash) ? own : findBond(stash);
+}
+
 function collectBallots(candidates: readonly Staker[], factor: bigint): Ballot<Staker>[] {
   const positions = new Map(candidates.map(({ stash }, position) => [bytesKey(stash), position]));
   const positionOf = (account: Uint8Array) => positions.get(bytesKey(account)) ?? candidates.length;
@@ -27,7 +33,7 @@ function collectBallots(candidates: readonly Staker[], factor: bigint): Ballot<S
   let seen = 0;
   for (const stash of needs.voterList.members()) {
     if (ballots.length >= limit || seen++ >= 2 * limit) break;
-    const bond = findBond(stash);
+    const bond = ledgerOf(stash);
     const budget = bond ? voteWeight(bond.active, factor) : 0n;
     if (budget === 0n) continue;
     const position = positionOf(stash);
