@@ -7,8 +7,9 @@ import { connectApi, devPair, LOAM, send } from '../support/polkadot-js.ts';
 
 const runNode = (...args) => promisify(execFile)(process.execPath, args);
 
-async function devChain() {
-  const node = await startLoam(['--dev']);
+/** The first slot decides who authors when, and a validator that is never drawn in an era earns nothing. */
+async function devChain(...flags) {
+  const node = await startLoam(['--dev', '--genesis-time', '2030-01-01', ...flags]);
   onTestFinished(() => node.stop());
   return node;
 }
@@ -89,6 +90,41 @@ test('a newcomer bonds, is elected, is nominated and is paid to the planck', asy
   await expect(send(staking.payoutStakers(validator.address, era), alice)).rejects.toThrow(
     'Staking.AlreadyClaimed',
   );
+});
+
+test('a populated chain misses no slot, waits out a block that its election fills, and pays in pages', async () => {
+  // Slots of an hour keep idle blocks away, so that block 21 is the one to hold the election.
+  const settings = [
+    'staking.validatorCount=9',
+    'babe.slotDuration=3600000',
+    'system.maxBlockWeight=200000000000',
+  ];
+  const node = await devChain(
+    '--dev-stakers',
+    '8,1500',
+    ...settings.flatMap((setting) => ['--set', setting]),
+  );
+  const api = await connectApi(node.url);
+  onTestFinished(() => api.disconnect());
+  await api.rpc('dev_newBlock', { to: 20 });
+  const remarked = await send(api.tx.system.remark('0x'), devPair('//Alice'));
+  expect(remarked.blockNumber.toNumber()).toBe(22);
+
+  await api.rpc('dev_advance', { eras: 1 });
+  const { individual, total } = await api.query.staking.erasRewardPoints(0);
+  expect([(await api.query.session.validators()).length, total.toNumber()]).toEqual([9, 600]);
+  expect((await api.query.voterList.counterForListNodes()).toNumber()).toBe(1514);
+
+  const [author] = individual.keys();
+  const pages = (await api.call.stakingApi.erasStakersPageCount(0, author)).toNumber();
+  expect(pages).toBeGreaterThan(1);
+  const rewarded = new Set();
+  for (let page = 0; page < pages; page++) {
+    const paid = await send(api.tx.staking.payoutStakers(author, 0), devPair('//Alice'));
+    for (const { event } of paid.filterRecords('staking', 'Rewarded')) rewarded.add(`${event.data.stash}`);
+  }
+  const { nominatorCount } = (await api.query.staking.erasStakersOverview(0, author)).unwrap();
+  expect(rewarded.size).toBe(1 + nominatorCount.toNumber());
 });
 
 test('examples/first-reward.mjs is paid, however often it is run', async () => {

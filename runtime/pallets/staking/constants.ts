@@ -1,16 +1,32 @@
 import { Perbill, U128 } from '../../../primitives/arithmetic/index.ts';
 import { AccountId, Balance } from '../../../primitives/block/index.ts';
-import { option, struct, u32 } from '../../../primitives/scale/index.ts';
+import { mapped, option, struct, u32 } from '../../../primitives/scale/index.ts';
 import { constant, parameter, refuseGenesis } from '../../frame/index.ts';
-import { DEFAULT_INFLATION, inflationProblem } from './inflation.ts';
+import { DEFAULT_INFLATION, type InflationConfig, inflationProblem } from './inflation.ts';
 
-const Inflation = struct({
-  minInflation: Perbill.codec,
-  maxInflation: Perbill.codec,
-  idealStake: Perbill.codec,
-  falloff: Perbill.codec,
-  maxPieceCount: u32,
-});
+const parts = option(Perbill.codec);
+
+/** A chain spec may give only the settings that it changes. */
+const Inflation = mapped(
+  struct({
+    minInflation: parts,
+    maxInflation: parts,
+    idealStake: parts,
+    falloff: parts,
+    maxPieceCount: option(u32),
+  }),
+  (given): InflationConfig => ({
+    minInflation: given.minInflation ?? DEFAULT_INFLATION.minInflation,
+    maxInflation: given.maxInflation ?? DEFAULT_INFLATION.maxInflation,
+    idealStake: given.idealStake ?? DEFAULT_INFLATION.idealStake,
+    falloff: given.falloff ?? DEFAULT_INFLATION.falloff,
+    maxPieceCount: given.maxPieceCount ?? DEFAULT_INFLATION.maxPieceCount,
+  }),
+  (config) => config,
+);
+
+/** A chain spec may say `null` for no limit, where clients expect a plain balance. */
+const issuanceLimit = parameter(option(Balance), undefined, '', { hidden: true, name: 'GivenIssuanceLimit' });
 
 /** None of these may be 0. */
 const counts = {
@@ -42,7 +58,13 @@ export const declaredConstants = {
   vividInterestPerMonth: parameter(Perbill.codec, 10_000, 'What each month of a term adds to the interest.', {
     name: 'VividStakingInterestPerMonth',
   }),
-  issuanceLimit: parameter(Balance, U128.max, 'No reward takes the total issuance past this.'),
+  issuanceLimit,
+  mostIssuance: constant(
+    Balance,
+    () => issuanceLimit.get() ?? U128.max,
+    'No reward takes the total issuance past this.',
+    { name: 'IssuanceLimit' },
+  ),
   inflation: parameter(option(Inflation), DEFAULT_INFLATION, "The curve that fills each era's pot.", {
     hidden: true,
   }),

@@ -2,7 +2,7 @@ import { min, saturatingSub } from '../../../primitives/arithmetic/index.ts';
 import { constants, events, needs, storage } from './pallet.ts';
 
 export const roomToIssue = (): bigint =>
-  saturatingSub(constants.issuanceLimit, needs.currency.totalIssuance());
+  saturatingSub(constants.mostIssuance, needs.currency.totalIssuance());
 
 /**
  * Every reward is minted through here, cut to the room under the issuance limit. `credit` mints the amount

@@ -23,6 +23,8 @@ export const weights = {
   forceApplyMinCommission: { base: 40_000_000n },
   cancelDeferredSlash: { base: 2_000_000_000n, perSlash: 20_000_000n },
   applySlash: { base: 2_000_000_000n, perNominator: 120_000_000n },
+  /** What an election adds to its block, for voters with 8 targets on average. From the election benchmark. */
+  election: { base: 300_000_000n, perVoter: 150_000_000n },
   /** Sized for an exposure of 512 nominators. */
   manualSlash: { base: 100_000_000_000n },
   vivid: { base: 80_000_000n },

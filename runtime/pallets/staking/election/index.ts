@@ -1,9 +1,11 @@
 // Gathers the candidates and voters from storage, holds the election, and states its result as exposures.
 import { min, U128 } from '../../../../primitives/arithmetic/index.ts';
 import { bytesEqual, bytesKey, compareBytes } from '../../../../primitives/bytes.ts';
+import { addBlockWeight, blockNumber } from '../../system/index.ts';
 import { findBond, voteFactor, voteWeight } from '../ledger.ts';
 import { constants, needs, storage } from '../pallet.ts';
 import type { Exposure, StakingLedger, VividTerm } from '../types.ts';
+import { weights } from '../weights.ts';
 import { type Ballot, seqPhragmen } from './phragmen.ts';
 
 interface Staker {
@@ -54,9 +56,13 @@ export function holdElection(): Elected {
     storage.validators.iterKeys(),
     (stash): Staker => ({ stash, term: undefined }),
   );
+  const ballots = collectBallots(candidates, factor);
+  // The block that holds a large election then leaves transactions to the next one.
+  if (blockNumber() > 0)
+    addBlockWeight(weights.election.base + weights.election.perVoter * BigInt(ballots.length));
   const { winners } = seqPhragmen({
     candidates,
-    ballots: collectBallots(candidates, factor),
+    ballots,
     seats: storage.validatorCount.get(),
     balancingIterations: constants.balancingIterations,
   });

@@ -1,9 +1,11 @@
 // Slashes that wait for their era, so that Root has time to cancel them. Clients expect the records in
 // `UnappliedSlashes`; `UnappliedSlashKeys` runs parallel to it, and only this file edits either.
 import { bytesEqual } from '../../../../primitives/bytes.ts';
+import { addBlockWeight } from '../../system/index.ts';
 import { activeEra } from '../ledger.ts';
 import { constants, storage } from '../pallet.ts';
 import type { SlashKey, UnappliedSlash } from '../types.ts';
+import { weights } from '../weights.ts';
 import { applySlash } from './apply.ts';
 
 export interface DeferredSlash {
@@ -57,7 +59,10 @@ function overdueEras(): number[] {
 
 export function applyDueSlashes(): void {
   for (const era of overdueEras()) {
-    for (const slash of takeDeferred(era, () => true)) applyDeferred(slash, era);
+    for (const slash of takeDeferred(era, () => true)) {
+      applyDeferred(slash, era);
+      addBlockWeight(weights.applySlash.perNominator * BigInt(1 + slash.record.others.length));
+    }
   }
 }
 

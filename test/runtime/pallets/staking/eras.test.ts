@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { compareBytes } from '../../../../primitives/bytes.ts';
+import { System } from '../../../../runtime/pallets/system/index.ts';
 import {
   A,
   B,
@@ -134,6 +135,19 @@ describe('the election', () => {
     chain.send(D, 'unbond', { value: 1000n });
     chain.toSession(4);
     expect(chain.nextSession()).toEqual(['StakingElectionFailed']);
+  });
+
+  test('an election and due slashes count in the weight of their block', () => {
+    const weightsWith = (stakers) => {
+      const chain = stakingChain({ stakers, slashDeferDuration: 1 });
+      chain.offend(A, 10);
+      return [4, 5, 6].map((session) => {
+        chain.toSession(session);
+        return System.storage.blockWeight.get().mandatory;
+      });
+    };
+    const [few, more] = [weightsWith(validators(A)), weightsWith([...validators(A), nominator(N, 500, A)])];
+    expect(more.map((weight, index) => weight > few[index])).toEqual([false, true, true]);
   });
 
   test('past 64 bits of issuance, stakes count in multiples of the factor', () => {

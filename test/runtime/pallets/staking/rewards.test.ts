@@ -71,6 +71,12 @@ describe('the pot', () => {
     ]);
   });
 
+  test('a chain spec may change one setting of the curve, and say that there is no limit', () => {
+    const chain = yearly({ inflation: { maxInflation: 20 * PERCENT }, issuanceLimit: null });
+    // A year now brings 2,000 and 35 % of the 4,500 staked, of at most 16,000.
+    expect(chain.nextSession()).toEqual(['EraPaid 0 357 1243']);
+  });
+
   test('MaxStakedRewards moves pay to the rest, which is not minted without a treasury', () => {
     const chain = yearly();
     chain.configure({ maxStakedRewards: 10 });

@@ -88,6 +88,43 @@ test('each call takes either Root or a signer, and refuses the other', () => {
   expect(refusing(ROOT)).toEqual(all.filter((index) => !rootOnly.includes(index)));
 });
 
+test('clients find every constant, with its default', () => {
+  const { constants } = ours.pallets.find(({ name }) => name.eq('Staking'));
+  const numberOf = ({ value }) => [...value].reduceRight((sum, byte) => sum * 256n + BigInt(byte), 0n);
+  expect(Object.fromEntries([...constants].map((constant) => [constant.name, numberOf(constant)]))).toEqual({
+    SessionsPerEra: 3n,
+    BondingDuration: 3n,
+    SlashDeferDuration: 2n,
+    HistoryDepth: 84n,
+    MaxExposurePageSize: 64n,
+    MaxNominatorRewardedPerValidator: 64n,
+    MaxNominations: 16n,
+    MaxUnlockingChunks: 32n,
+    MaxValidatorSet: 1000n,
+    MaxInvulnerables: 20n,
+    MaxControllersInDeprecationBatch: 100n,
+    StandartStakingInterest: 0n,
+    VividStakingInterestPerMonth: 10_000n,
+    ErasPerMonth: 28n,
+    MaxVividMonths: 12n,
+    IssuanceLimit: 2n ** 128n - 1n,
+  });
+});
+
+test("the events and errors past Substrate's keep their indices", () => {
+  const { events, errors } = describePallet(ours, 'Staking');
+  const from = (first, list) =>
+    Object.keys(list)
+      .filter((name) => Number.parseInt(list[name], 10) >= first)
+      .join(' ');
+  expect(from(18, events)).toBe(
+    'CurrencyMigrated StakerRemoved SlashCancelled VividStakingScheduled VividStakingCancelled StakingActiveSet IssuanceLimitReached',
+  );
+  expect(from(28, errors)).toBe(
+    'AlreadyMigrated InvalidSlashRecord EraNotStarted UnappliedSlashesInPreviousEra StakingInactive InvalidVividMonths VividStakingInProgress NotVivid IssuanceLimitExceeded',
+  );
+});
+
 test('the nominations quota is MaxNominations for any balance', () => {
   const { raw } = stakingChain({ maxNominations: 5 });
   expect(u32.decode(raw.api('StakingApi_nominations_quota', u128.encode(0n)))).toBe(5);
