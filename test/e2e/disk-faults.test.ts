@@ -123,9 +123,10 @@ test.skipIf(!canDropRoot).each([
 });
 
 // A limit on file sizes fails a write partway through, as a full disk does, and needs no privilege.
+// It is set above the size of a table, so that the log meets it and not a merge in the background.
 test('a disk that fills while the node runs, and is still full at the next start', async () => {
   const basePath = copyOfChain();
-  const node = await startLoam(flags(basePath), behind('ulimit -f 400; exec'));
+  const node = await startLoam(flags(basePath), behind('ulimit -f 2000; exec'));
   const client = await BareClient.connect(node.url);
   const sealed = [];
   await expect(async () => {

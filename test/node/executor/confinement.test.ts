@@ -126,6 +126,7 @@ describe('shared objects', () => {
     const error = Object.assign(new TypeError(), { name: 'Named', message: 'set later' });
     expect(String(error)).toBe('Named: set later');
     expect(+Object.assign({}, { valueOf: () => 3 })).toBe(3);
+    expect(String(Object.assign({}, { toString: () => 'own' }))).toBe('own');
   });
 });
 
