@@ -35,8 +35,9 @@ export interface TrialReport {
   readonly specVersion: number;
   /** For an upgrade, with its parameters. */
   readonly code: Uint8Array;
-  /** Why the state after the upgrade is unsound, if it is. */
-  readonly brokenInvariant: string | undefined;
+  /** What is wrong with the state after an upgrade: what it brought about, and what was so before. */
+  readonly newProblems: readonly string[];
+  readonly oldProblems: readonly string[];
 }
 
 type Storage = Map<string, Uint8Array>;
@@ -122,20 +123,15 @@ export function explain(error: unknown): string {
   return [error.message, ...frames].join('\n');
 }
 
-function brokenInvariant(storage: Storage): string | undefined {
-  try {
-    callInMemory(storage, 'UpgradeTrial_check_state', NO_INPUT);
-    return undefined;
-  } catch (error) {
-    return explain(error).replace('UpgradeTrial_check_state failed: ', '');
-  }
+function stateProblems(storage: Storage): string[] {
+  return scale.vec(scale.str).decode(callInMemory(storage, 'UpgradeTrial_state_problems', NO_INPUT));
 }
 
 export async function runTrial({ code: given, chain, set = [] }: TrialRequest): Promise<TrialReport> {
   const alone: Storage = new Map([[CODE, splitCode(given).bundle]]);
   const { specName, specVersion } = RuntimeVersion.decode(callInMemory(alone, 'Core_version', NO_INPUT));
   callInMemory(alone, 'Metadata_metadata', NO_INPUT);
-  if (!chain) return { specName, specVersion, code: given, brokenInvariant: undefined };
+  if (!chain) return { specName, specVersion, code: given, newProblems: [], oldProblems: [] };
 
   if (specName !== chain.specName) {
     throw new Error(
@@ -148,7 +144,12 @@ export async function runTrial({ code: given, chain, set = [] }: TrialRequest): 
     );
   }
   const code = await withParameters(given, chain, set);
+  const before = new Map(chain.storage);
   chain.storage.set(CODE, code);
   runNextBlock(chain);
-  return { specName, specVersion, code, brokenInvariant: brokenInvariant(chain.storage) };
+  const problems = stateProblems(chain.storage);
+  const oldProblems =
+    problems.length > 0 ? stateProblems(before).filter((old) => problems.includes(old)) : [];
+  const newProblems = problems.filter((problem) => !oldProblems.includes(problem));
+  return { specName, specVersion, code, newProblems, oldProblems };
 }

@@ -15,7 +15,6 @@ export interface UpgradeOptions {
   /** Without one, only the trial runs. */
   readonly signer: KeyPair | undefined;
   readonly set: readonly string[];
-  readonly invariants: boolean;
   readonly report: (line: string) => void;
 }
 
@@ -36,23 +35,21 @@ async function tryAndSend(rpc: RpcClient, bundle: Uint8Array, options: UpgradeOp
   const chain = await copyChain(rpc);
   report(`Trying the upgrade on a copy of block #${chain.number} (${chain.storage.size} entries)`);
   const stop = (cause: string) => new Error(`The trial failed, and nothing was sent. ${cause}`);
-  const { code, specName, specVersion, brokenInvariant } = await trial
+  const { code, specName, specVersion, newProblems, oldProblems } = await trial
     .run({ code: bundle, chain, set })
     .catch((error) => {
       throw stop(error.message);
     });
-  if (brokenInvariant !== undefined && options.invariants) throw stop(brokenInvariant);
-  report(
-    brokenInvariant === undefined
-      ? 'The migrations ran, and the invariants hold'
-      : `The migrations ran. Ignored: ${brokenInvariant}`,
-  );
+  if (newProblems.length > 0) throw stop(newProblems.join('\n'));
+  for (const problem of oldProblems) report(`As before the upgrade: ${problem}`);
+  report(`The migrations ran, and the ${oldProblems.length > 0 ? 'other ' : ''}invariants hold`);
   if (!signer) return;
 
   const at = await client.at();
   if (at.version.specVersion !== chain.specVersion) throw stop('The chain was upgraded in the meantime');
   const call = at.call('Sudo', 'sudo', at.call('System', 'set_code', toHex(code)));
-  const { error, blockNumber, blockHash } = await client.submit(call, signer, { at });
+  report('Sending it through Sudo, and waiting until its block is final');
+  const { error, blockNumber, blockHash } = await client.submit(call, signer, { at, until: 'finalized' });
   if (error) throw new Error(`The chain refused the upgrade in block #${blockNumber}: ${error}`);
   report(
     `Upgraded ${specName} from version ${chain.specVersion} to ${specVersion} in block #${blockNumber} (${blockHash})`,

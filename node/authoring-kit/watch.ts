@@ -73,14 +73,14 @@ class Upgrader {
       return;
     }
     try {
-      const { code, specVersion, brokenInvariant } = await this.#trial.run({
+      const { code, specVersion, newProblems } = await this.#trial.run({
         code: withSpecVersion(built, chain.specVersion + 1),
         chain,
       });
       await this.#install(code);
       log.info(`Upgraded to version ${specVersion} in ${Math.round(performance.now() - startedAt)} ms`);
-      // Only a warning: edits through the dev controls break invariants on purpose.
-      if (brokenInvariant) log.warn('%s', brokenInvariant.split('\n', 1)[0]);
+      // Only a warning: an author who changes a stored type is not made to migrate a scratch value.
+      for (const problem of newProblems) log.warn('%s', problem);
     } finally {
       if (this.#state !== 'stopped') this.#trial = new Trial();
     }

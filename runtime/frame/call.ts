@@ -58,7 +58,7 @@ export interface Call<Args = Values> extends Behaviour<Args> {
 
 export function call<F extends scale.Fields = Record<never, never>>(
   declaration: CallDeclaration<F>,
-): Call<scale.StructValue<F>>;
+): Call<scale.StructValue<NoInfer<F>>>;
 export function call(declaration: CallDeclaration<scale.Fields>): Call {
   const { args = {}, weight, class: declaredClass = 'Normal', paysFee = true, ...behaviour } = declaration;
   const dispatchClass = behaviour.inherent ? 'Mandatory' : declaredClass;
@@ -103,7 +103,7 @@ export const RuntimeCall: scale.Codec<RuntimeCall> = scale.lazy(() =>
 );
 
 export interface CallBuilder<Args> {
-  (...args: keyof Args extends never ? [args?: Args] : [args: Args]): RuntimeCall<Args>;
+  (...args: keyof Args extends never ? [args?: Record<string, never>] : [args: Args]): RuntimeCall<Args>;
   is(call: RuntimeCall<unknown>): call is RuntimeCall<Args>;
 }
 

@@ -7,7 +7,6 @@ interface UpgradeFlags extends SecretOptions {
   readonly url: string;
   readonly set?: readonly string[];
   readonly dryRun?: boolean;
-  readonly invariants: boolean;
 }
 
 function say(text: string): void {
@@ -38,12 +37,11 @@ export function authoringCommands(program: Command): void {
     .argument('<file>', "a bundle from build-runtime, or a project's folder")
     .option('--url <address>', 'a node of the chain', 'ws://127.0.0.1:9944')
     .option('--set <path=json>', 'change a parameter, such as staking.historyDepth=42; repeatable', repeated)
-    .option('--dry-run', 'stop after the trial; no key is needed')
-    .option('--no-invariants', 'go on even if the state after the upgrade breaks an invariant');
+    .option('--dry-run', 'stop after the trial; no key is needed');
   addSecretOptions(upgrade).action(async (source: string, flags: UpgradeFlags) => {
-    const { url, set = [], invariants } = flags;
+    const { url, set = [] } = flags;
     const signer = flags.dryRun ? undefined : await signerFrom(flags);
     const command = await import('../../authoring-kit/upgrade.ts');
-    await command.upgrade({ source, url, signer, set, invariants, report: say });
+    await command.upgrade({ source, url, signer, set, report: say });
   });
 }

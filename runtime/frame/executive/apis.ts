@@ -20,7 +20,7 @@ import { executeBlock, finalizeBlock, initializeBlock } from './block.ts';
 import { buildGenesis, changeParameters, defaultGenesis } from './genesis.ts';
 import { checkInherents, createInherents } from './inherents.ts';
 import { applyExtrinsic, validateTransaction } from './transactions.ts';
-import { checkState } from './upgrade.ts';
+import { stateProblems } from './upgrade.ts';
 
 const Block = scale.named(
   'sp_runtime::generic::block::Block',
@@ -153,13 +153,10 @@ const upgradeTrial = runtimeApi('UpgradeTrial', 1, {
     returns: scale.result(scale.str, scale.str),
     run: ({ present, changes }) => refusingConfig(() => changeParameters(present, changes)),
   }),
-  checkState: apiMethod({
-    docs: 'Fails unless all storage decodes and every invariant holds. It reads the whole state.',
-    returns: scale.unit,
-    run() {
-      checkState();
-      return null;
-    },
+  stateProblems: apiMethod({
+    docs: 'A line for each pallet whose storage does not decode or whose invariants fail. It reads all state.',
+    returns: scale.vec(scale.str),
+    run: () => stateProblems().map(({ message }) => message),
   }),
 });
 

@@ -47,14 +47,19 @@ export function migrate(): bigint {
   return weight;
 }
 
-/** Every stored value decodes, counters and bounds hold, and each pallet's invariants pass. */
-export function checkState(): void {
-  withoutEffect(() => {
-    for (const { pallet } of context().runtime.pallets) {
+/** An error for each pallet whose storage does not decode or keep to its bounds, or whose invariants fail. */
+export function stateProblems(): Error[] {
+  const problems: Error[] = [];
+  for (const { pallet } of context().runtime.pallets) {
+    try {
       blaming(pallet, 'storage check', () => {
         for (const item of pallet.storage) item.verify();
       });
-      blaming(pallet, 'invariant', () => pallet.invariants?.());
+      blaming(pallet, 'invariant', () => withoutEffect(() => pallet.invariants?.()));
+    } catch (error) {
+      if (isExhaustion(error) || !(error instanceof Error)) throw error;
+      problems.push(error);
     }
-  });
+  }
+  return problems;
 }

@@ -23,7 +23,7 @@ import { buildGenesis, checkParameters } from '../executive/genesis.ts';
 import { createInherents } from '../executive/inherents.ts';
 import { asError, entryPoints } from '../executive/instance.ts';
 import { runExtrinsic, validateTransaction } from '../executive/transactions.ts';
-import { checkState } from '../executive/upgrade.ts';
+import { stateProblems } from '../executive/upgrade.ts';
 import { parseExtrinsic, UncheckedExtrinsic } from '../extrinsic.ts';
 import { type Origin, signed } from '../origin.ts';
 import type { Mount } from '../pallet.ts';
@@ -113,7 +113,8 @@ export class TestChain {
 
   /** Throws unless all storage decodes and keeps to its bounds, and every pallet's invariants hold. */
   checkInvariants(): void {
-    this.run(checkState);
+    const [problem] = this.run(stateProblems);
+    if (problem) throw problem;
   }
 
   get blockNumber(): number {
