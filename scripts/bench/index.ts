@@ -16,6 +16,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   'dev-controls': () => import('./dev-controls.ts'),
   growth: () => import('./growth.ts'),
   network: () => import('./network.ts'),
+  'save-to-live': () => import('./save-to-live.ts'),
 };
 
 program
