@@ -1,4 +1,4 @@
-// How a map's key becomes part of a storage key. docs/storage.md says how to choose.
+// How a map's key becomes part of a storage key. docs/pallet-storage.md says how to choose.
 import { concatBytes } from '../../../primitives/bytes.ts';
 import type { Codec } from '../../../primitives/scale/index.ts';
 import { hashing } from '../hashing.ts';
