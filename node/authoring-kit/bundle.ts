@@ -7,8 +7,8 @@ import * as esbuild from 'esbuild';
 import { BUNDLE_VARIABLE } from '../../primitives/host.ts';
 import { PACKAGE_ROOT } from '../assets.ts';
 import { BuildError, type Problem } from './build-error.ts';
-import { findNondeterminism, MARKED_GLOBALS } from './determinism.ts';
-import { sourceName } from './source-names.ts';
+import { findNondeterminism, MARKING } from './determinism.ts';
+import { type SourceName, sourceName } from './source-names.ts';
 
 export interface BundleOptions {
   /** The project's folder. */
@@ -37,6 +37,7 @@ const imports: esbuild.Plugin = {
         };
       }
       if (pluginData || !/^loam-chain(\/|$)/.test(specifier)) return undefined;
+      if (build.initialOptions.external) return { external: true };
       // A project whose packages are not installed yet gets the copy of Loam that builds it.
       const installed = await build.resolve(specifier, { kind, resolveDir, pluginData: true });
       return installed.errors.length === 0
@@ -51,7 +52,7 @@ function problemsOf(root: string, { entry }: BundleOptions, errors: readonly esb
     if (!location) return { message: text };
     if (location.file !== ENTRY_NAME) {
       return {
-        file: sourceName(root, path.resolve(root, location.file)).name,
+        file: nameIn(root, location.file).name,
         line: location.line,
         message: text,
       };
@@ -69,8 +70,7 @@ function isBuildFailure(error: unknown): error is esbuild.BuildFailure {
 
 async function build(root: string, options: BundleOptions, variant: esbuild.BuildOptions) {
   try {
-    const { outputFiles } = await esbuild.build({
-      ...variant,
+    const { outputFiles = [] } = await esbuild.build({
       absWorkingDir: root,
       stdin: { contents: entryScript(options), resolveDir: root, sourcefile: ENTRY_NAME },
       outfile: 'runtime.js',
@@ -92,6 +92,7 @@ async function build(root: string, options: BundleOptions, variant: esbuild.Buil
         'direct-eval': 'error',
       },
       plugins: [imports],
+      ...variant,
     });
     const text = (extension: string) => outputFiles.find((file) => file.path.endsWith(extension))?.text ?? '';
     const map: SourceMapPayload = JSON.parse(text('.map'));
@@ -99,6 +100,25 @@ async function build(root: string, options: BundleOptions, variant: esbuild.Buil
   } catch (error) {
     throw isBuildFailure(error) ? new BuildError(problemsOf(root, options, error.errors)) : error;
   }
+}
+
+function nameIn(root: string, source: string): SourceName {
+  return sourceName(root, path.resolve(root, source));
+}
+
+/** All of the project's own code counts, and of its dependencies only what it uses. */
+async function nondeterminism(root: string, options: BundleOptions): Promise<Problem[]> {
+  const find = async (variant: esbuild.BuildOptions) => {
+    const { script, map } = await build(root, options, { ...MARKING, ...variant });
+    return findNondeterminism(script, map, (source) => nameIn(root, source));
+  };
+  const everywhere = await find({
+    treeShaking: false,
+    external: ['loam-chain'],
+    tsconfigRaw: { compilerOptions: { importsNotUsedAsValues: 'preserve' } },
+  });
+  const own = everywhere.filter(({ isOwn }) => isOwn);
+  return own.length > 0 || everywhere.length === 0 ? own : find({});
 }
 
 /** The sandbox refuses any text that looks like an import or an HTML comment, even inside a string. */
@@ -112,16 +132,14 @@ function withoutLookalikes(script: string): string {
 /** Throws a `BuildError` for anything wrong with the source. */
 export async function bundleRuntime(options: BundleOptions): Promise<Uint8Array> {
   const root = fs.realpathSync(options.root);
-  const nameOf = (source: string) => sourceName(root, path.resolve(root, source));
-  const [real, marked] = await Promise.all([
+  const [real, problems] = await Promise.all([
     // Names stay, for stack traces. Comments go, since esbuild writes paths in them.
     build(root, options, { minifyWhitespace: true, minifySyntax: true, lineLimit: 1000 }),
-    build(root, options, { define: MARKED_GLOBALS }),
+    nondeterminism(root, options),
   ]);
-  const problems = findNondeterminism(marked.script, marked.map, nameOf);
   if (problems.length > 0) throw new BuildError(problems);
 
-  const map = { ...real.map, sources: real.map.sources.map((source) => nameOf(source).name) };
+  const map = { ...real.map, sources: real.map.sources.map((source) => nameIn(root, source).name) };
   const encodedMap = Buffer.from(JSON.stringify(map)).toString('base64');
   const script = `${withoutLookalikes(real.script)}//# sourceMappingURL=data:application/json;base64,${encodedMap}\n`;
   return new TextEncoder().encode(script);

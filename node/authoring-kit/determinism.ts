@@ -2,7 +2,7 @@
 // error from a running chain to the build, with a line number.
 //
 // The source is built once more with a marker in place of each such global. So esbuild decides what is a
-// global and what a local of the same name, and code that is never used does not count.
+// global and what a local of the same name.
 import { SourceMap, type SourceMapPayload } from 'node:module';
 import type { Problem } from './build-error.ts';
 import type { SourceName } from './source-names.ts';
@@ -26,6 +26,8 @@ const REASONS: Readonly<Record<string, string>> = {
   Math: FLOAT,
   Float32Array: FLOAT,
   Float64Array: FLOAT,
+  Promise: TIMER,
+  async: TIMER,
   setTimeout: TIMER,
   setInterval: TIMER,
   setImmediate: TIMER,
@@ -42,20 +44,23 @@ const REASONS: Readonly<Record<string, string>> = {
 /** The others pass in a library, and in a file that has first asked for their `typeof`. */
 const ALWAYS_REFUSED = ['Date', 'Math'];
 
-export const MARKED_GLOBALS = Object.fromEntries(
+const MARKED_GLOBALS = Object.fromEntries(
   Object.keys(REASONS).flatMap((name) =>
     [name, `globalThis.${name}`].map((key) => [key, `${MARKER}${name}`]),
   ),
 );
 
-const USE = new RegExp(`(typeof )?${MARKER}(\\w+)(?:\\.(\\w+))?`, 'g');
+/** With these options esbuild also writes each async function as a call of its `__async`. */
+export const MARKING = { define: MARKED_GLOBALS, supported: { 'async-await': false } };
+
+const USE = new RegExp(`(typeof )?(?:${MARKER}|__(?=async\\())(\\w+)(?:\\.(\\w+))?`, 'g');
 
 export function findNondeterminism(
   marked: string,
   map: SourceMapPayload,
   nameOf: (source: string) => SourceName,
-): Problem[] {
-  const problems: Problem[] = [];
+): (Problem & { isOwn: boolean })[] {
+  const problems: (Problem & { isOwn: boolean })[] = [];
   const probed = new Set<string>();
   let sourceMap: SourceMap | undefined;
   for (const [row, line] of marked.split('\n').entries()) {
@@ -72,7 +77,7 @@ export function findNondeterminism(
       const used = member ? `${global}.${member}` : global;
       let reason = used === 'Math.random' ? RANDOM : REASONS[global];
       if (used === 'Math') reason = `may be used only as Math.${INTEGER_MATH.join(', .')}`;
-      problems.push({ file: name, line: entry.originalLine + 1, message: `${used} ${reason}` });
+      problems.push({ isOwn, file: name, line: entry.originalLine + 1, message: `${used} ${reason}` });
     }
   }
   return problems;

@@ -17,11 +17,12 @@ const log = createLog('runtime::storage');
 /** What `get` does when nothing is stored. `Absent` is `undefined` for an optional item, else `never`. */
 export interface Query<V, Absent extends undefined> {
   absent(item: StorageItem): V | Absent;
+  readonly isOptional?: boolean;
   /** The encoded default, if there is one. */
   readonly fallback?: () => Uint8Array;
 }
 
-export const optionalQuery: Query<never, undefined> = { absent: () => undefined };
+export const optionalQuery: Query<never, undefined> = { absent: () => undefined, isOptional: true };
 
 export function defaultQuery<V>(codec: scale.Codec<V>, declared: V | undefined): Query<V, never> {
   let encoded: Uint8Array | undefined;
@@ -137,8 +138,13 @@ export abstract class Item<V, Absent extends undefined> implements StorageItem {
   }
 
   protected readOrAbsent(key: Uint8Array): V | Absent {
-    const value = this.read(key);
-    return value === undefined ? this.query.absent(this) : value;
+    const bytes = context().host.storageGet(key);
+    try {
+      if (bytes) return this.codec.decode(bytes);
+    } catch (error) {
+      log.error(this.#undecodable(key, error));
+    }
+    return this.query.absent(this);
   }
 
   /** Every write passes through here or `appendRaw`. The bytes may be `transient`: hand them on first. */
@@ -161,7 +167,14 @@ export abstract class Item<V, Absent extends undefined> implements StorageItem {
     return value;
   }
 
-  protected written<T extends V | undefined>(key: Uint8Array, value: T): T {
+  /** As `write`, but only an optional item is removed by `undefined`, which a forgotten `return` also gives. */
+  protected assign(key: Uint8Array, value: V | Absent): V | Absent {
+    if (this.query.isOptional) this.write(key, value);
+    else this.writeRaw(key, transient<V | Absent>(this.codec, value));
+    return value;
+  }
+
+  protected written(key: Uint8Array, value: V | undefined): V | undefined {
     this.write(key, value);
     return value;
   }

@@ -87,7 +87,7 @@ export class StorageMap<
 
   /** As `insert`, but `undefined` removes an optional entry. */
   set(key: K, value: V | Absent): void {
-    this.write(this.#raw(key), value);
+    this.assign(this.#raw(key), value);
   }
 
   remove(key: K): void {
@@ -108,7 +108,7 @@ export class StorageMap<
 
   mutate(key: K, change: (value: V | Absent) => V | Absent): V | Absent {
     const raw = this.#raw(key);
-    return this.written(raw, change(this.readOrAbsent(raw)));
+    return this.assign(raw, change(this.readOrAbsent(raw)));
   }
 
   /** As `mutate`, but absence is `undefined` both ways, even if there is a default. */

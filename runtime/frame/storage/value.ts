@@ -47,7 +47,7 @@ export class StorageValue<V, Absent extends undefined = undefined> extends Item<
 
   /** As `put`, but `undefined` removes an optional value. */
   set(value: V | Absent): void {
-    this.write(this.prefix, value);
+    this.assign(this.prefix, value);
   }
 
   kill(): void {
@@ -59,7 +59,7 @@ export class StorageValue<V, Absent extends undefined = undefined> extends Item<
   }
 
   mutate(change: (value: V | Absent) => V | Absent): V | Absent {
-    return this.written(this.prefix, change(this.get()));
+    return this.assign(this.prefix, change(this.get()));
   }
 
   /** As `mutate`, but absence is `undefined` both ways, even if there is a default. */

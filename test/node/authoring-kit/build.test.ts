@@ -40,7 +40,9 @@ describe('the build', () => {
   });
 
   test.each([
-    ["import fs from 'node:fs'; fs.rmSync;", 'pallets/mine.ts:2: node:fs is a Node module'],
+    ['export const unused = () => Date.now();', 'pallets/mine.ts:2: Date.now reads the clock'],
+    ['async function later() {}', 'pallets/mine.ts:2: async runs code later'],
+    ["import fs from 'node:fs';", 'pallets/mine.ts:2: node:fs is a Node module'],
     ["require('net');", 'pallets/mine.ts:2: net is a Node module'],
     ["import('child_process');", 'pallets/mine.ts:2: child_process is a Node module'],
     ["import './missing.ts';", 'pallets/mine.ts:2: Could not resolve'],
@@ -49,12 +51,13 @@ describe('the build', () => {
     expect(await refusal(project({ top }))).toContain(message);
   });
 
-  test('looks into dependencies too', async () => {
+  test('looks into what is used of dependencies too', async () => {
     const folder = writeFiles(
       project({ top: "import { roll } from 'dice';", body: 'onFinalize: () => log.info(roll())' }),
       {
         'node_modules/dice/package.json': '{"name": "dice", "main": "index.js"}',
-        'node_modules/dice/index.js': '\nexport const roll = () => Math.random();',
+        'node_modules/dice/index.js':
+          '\nexport const roll = () => Math.random();\nexport const unused = () => Date.now();',
       },
     );
     expect(await refusal(folder)).toBe(

@@ -181,3 +181,33 @@ test('leading keys narrow a map even if their own hasher cannot be read back', (
   expect([...double.iterValues([1])]).toEqual([11, 12]);
   expect(double.clearPrefix([1]).removed).toBe(2);
 });
+
+test('an item with a default is never removed by a forgotten return, and may hold None', () => {
+  const { count, maybe } = chainWith({
+    count: stored.value(u32).orDefault(),
+    maybe: stored.value(scale.option(u32)).orDefault(5),
+  });
+  count.put(1);
+  expect(() => count.mutate(() => {})).toThrow('is not a u32');
+  maybe.set(undefined);
+  expect([count.get(), maybe.get()]).toEqual([1, undefined]);
+});
+
+test('polkadot-js reads structs and enums that have no name', () => {
+  const { chain, value } = chainWith({
+    value: stored.value(
+      scale.struct({
+        side: scale.plainEnum(['Left', 'Right']),
+        size: scale.variant({ Big: u8 }),
+        huge: scale.u256,
+      }),
+    ),
+  });
+  value.put({ side: 'Right', size: { type: 'Big', value: 3 }, huge: 4n });
+  const { registry, metadata } = polkadotJs(chain);
+  const type = registry.createLookupType(
+    expandMetadata(registry, metadata).query.probe.value.meta.type.asPlain,
+  );
+  const decoded = registry.createType(type, rawStorage.get(value.hashedKey()));
+  expect(Object.values(decoded.toHuman())).toEqual(['Right', { Big: '3' }, '4']);
+});
