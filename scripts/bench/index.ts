@@ -12,6 +12,7 @@ type Benchmark = () => Promise<{ default(options: BenchOptions): Promise<Row[]> 
 
 const BENCHMARKS: Record<string, Benchmark> = {
   'dev-chains': () => import('./dev-chains/index.ts'),
+  'full-blocks': () => import('./full-blocks.ts'),
   election: () => import('./election.ts'),
   'dev-controls': () => import('./dev-controls.ts'),
   growth: () => import('./growth.ts'),
