@@ -24,7 +24,15 @@ import { RuntimeCall, withoutEffect } from '../../runtime/frame/index.ts';
 import { Parameters } from '../../runtime/frame/parameters.ts';
 import { memoryHost } from '../../runtime/frame/testing/memory-host.ts';
 import { loamRuntime, Sudo, System } from '../../runtime/pallets/index.ts';
-import { keyOf, labGenesis, NOMINATORS_EACH, SLOT_MS, SLOTS_PER_SESSION, SUDO_KEY, VALIDATORS } from './world.ts';
+import {
+  keyOf,
+  labGenesis,
+  NOMINATORS_EACH,
+  SLOT_MS,
+  SLOTS_PER_SESSION,
+  SUDO_KEY,
+  VALIDATORS,
+} from './world.ts';
 
 /** Without `from`, it is unsigned. Root's calls go through Sudo, as on a network. */
 export interface Sent {

@@ -39,5 +39,7 @@ test('every entry of every weights.ts is measured', async () => {
     entries.push(...Object.keys(weights).map((name) => `${path.dirname(file)}.${name}`));
   }
   const ofEveryBlock = ['system.block', 'system.extrinsic', 'timestamp.set', 'session.rotate'];
+  // Its time does not follow a line, so it comes from the election benchmark.
+  entries.splice(entries.indexOf('staking.election'), 1);
   expect([...new Set([...ofEveryBlock, ...CASES.map(({ entry }) => entry)])].sort()).toEqual(entries.sort());
 });

@@ -1,0 +1,115 @@
+// Everything that a program may come to depend on, as one line each.
+import { pathToFileURL } from 'node:url';
+import { Metadata, TypeRegistry } from '@polkadot/types';
+import type { Command } from 'commander';
+import { z } from 'zod';
+import { PACKAGE_ROOT } from '../../node/assets.ts';
+import { createProgram } from '../../node/cli/program.ts';
+import { callInMemory } from '../../node/executor/in-memory.ts';
+import { startDevChain } from '../../node/testing/index.ts';
+import manifest from '../../package.json' with { type: 'json' };
+import { bytesKey, utf8Decode, utf8Encode } from '../../primitives/bytes.ts';
+import { CODE_KEY } from '../../primitives/code.ts';
+import { fromHex } from '../../primitives/hex.ts';
+import { BUNDLE_VARIABLE, HOST_VERSION } from '../../primitives/host.ts';
+import { bytes, option } from '../../primitives/scale/index.ts';
+import { ON_LOOPBACK, withNode } from './with-node.ts';
+
+function namesIn(module: object): string[] {
+  return Object.entries(module).flatMap(([name, value]) => {
+    const isNamespace =
+      typeof value === 'object' &&
+      value !== null &&
+      !Array.isArray(value) &&
+      /^[a-z]/.test(name) &&
+      name !== 'loamRuntime';
+    return [name, ...(isNamespace ? Object.keys(value).map((member) => `${name}.${member}`) : [])];
+  });
+}
+
+async function exports(): Promise<string[]> {
+  const lines: string[] = [];
+  for (const [entry, target] of Object.entries(manifest.exports)) {
+    if (typeof target === 'string') continue;
+    const module: object = await import(new URL(target.default, pathToFileURL(PACKAGE_ROOT)).href);
+    lines.push(...namesIn(module).map((name) => `export ${entry} ${name}`));
+  }
+  const chain = await startDevChain();
+  await chain.stop();
+  return [...lines, ...Object.keys(chain).map((name) => `export ./testing DevChain.${name}`)];
+}
+
+function commandLines(command: Command, parents: string[] = []): string[] {
+  const names = [...parents, command.name()];
+  const title = `command ${names.join(' ')}`;
+  const flags = command.options.flatMap(({ short, long, required, optional, argChoices }) => {
+    const values = argChoices ?? [required || optional ? 'VALUE' : ''];
+    return [short, long].flatMap((flag) =>
+      flag ? values.map((value) => `${title} ${flag} ${value}`.trimEnd()) : [],
+    );
+  });
+  const operands = command.registeredArguments.map((_, i) => `${title} ARGUMENT${i + 1}`);
+  return [title, ...flags, ...operands, ...command.commands.flatMap((child) => commandLines(child, names))];
+}
+
+function hostFunctions(): string[] {
+  const lister = `var ${BUNDLE_VARIABLE} = { hostVersion: ${HOST_VERSION},
+    load: (host) => ({ call: () => new TextEncoder().encode(Object.keys(host).join()) }) };`;
+  const names = callInMemory(new Map([[bytesKey(CODE_KEY), utf8Encode(lister)]]), 'list', new Uint8Array());
+  return utf8Decode(names)
+    .split(',')
+    .map((name) => `host ${HOST_VERSION} ${name}`);
+}
+
+function runtimeLines(encoded: Uint8Array): string[] {
+  const registry = new TypeRegistry();
+  const metadata = new Metadata(registry, encoded);
+  registry.setMetadata(metadata);
+  const { lookup, pallets, apis } = metadata.asLatest;
+  type TypeId = Parameters<typeof lookup.getSiType>[0];
+  const typeName = (id: TypeId) => lookup.getName(id) ?? lookup.getTypeDef(id).type;
+  const typed = (fields: readonly { name: object; type: TypeId }[]) =>
+    fields.map(({ name, type }) => `${name}: ${typeName(type)}`).join(', ');
+  return [
+    ...pallets.flatMap(({ name: pallet, index, calls, events, errors, storage, constants }) => [
+      ...Object.entries({ call: calls, event: events, error: errors }).flatMap(([kind, list]) =>
+        (list.isSome ? lookup.getSiType(list.unwrap().type).def.asVariant.variants : []).map(
+          (variant) =>
+            `${kind} ${pallet}.${variant.name} ${index}.${variant.index} (${typed(variant.fields)})`,
+        ),
+      ),
+      ...(storage.isSome ? storage.unwrap().items : []).map(({ name, type }) => {
+        const shape = type.isPlain
+          ? typeName(type.asPlain)
+          : `${type.asMap.hashers.join()} ${typeName(type.asMap.key)} -> ${typeName(type.asMap.value)}`;
+        return `storage ${pallet}.${name} ${shape}`;
+      }),
+      ...constants.map(({ name, type }) => `constant ${pallet}.${name} ${typeName(type)}`),
+    ]),
+    ...apis.flatMap(({ name: api, methods }) =>
+      methods.map(({ name, inputs }) => `api ${api}_${name} (${typed(inputs)})`),
+    ),
+  ];
+}
+
+function nodeLines(kind: string, flags: readonly string[]): Promise<string[]> {
+  return withNode(flags, async (client) => {
+    const { methods } = z.object({ methods: z.array(z.string()) }).parse(await client.call('rpc_methods'));
+    const v15 = await client.call('state_call', 'Metadata_metadata_at_version', '0x0f000000');
+    return [
+      ...methods.map((name) => `rpc ${kind} ${name}`),
+      ...runtimeLines(option(bytes).decode(fromHex(String(v15))) ?? new Uint8Array()),
+    ];
+  });
+}
+
+export async function currentSurface(): Promise<string[]> {
+  const lines = [
+    ...(await exports()),
+    ...commandLines(createProgram()),
+    ...(await nodeLines('dev', ['--dev'])),
+    ...(await nodeLines('network', ['--chain', 'local', '--tmp', ...ON_LOOPBACK])),
+    ...hostFunctions(),
+  ];
+  return [...new Set(lines)].sort();
+}
