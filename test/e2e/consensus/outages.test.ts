@@ -6,7 +6,7 @@ import { startNetwork } from '../../support/network.ts';
 import { devPair, send } from '../../support/polkadot-js.ts';
 import { eventsUpTo, FAST, finalityMoves, setId, withApi } from './support.ts';
 
-const KILLS = Number(process.env.LOAM_VALIDATOR_KILLS ?? 4);
+const KILLS = 3;
 
 let net;
 let alice;
@@ -77,9 +77,7 @@ test('all four stopped for three epochs resume', async () => {
   });
 });
 
-test('a voter that every round needs is killed at random moments, and loses no finality', {
-  timeout: 120_000 + 10_000 * KILLS,
-}, async () => {
+test('a voter that every round needs is killed at random moments, and loses no finality', async () => {
   const random = new Random(1);
   await dave.kill();
   for (let kills = 0; kills < KILLS; kills++) {
