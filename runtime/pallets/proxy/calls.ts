@@ -16,12 +16,13 @@ import {
 } from '../../frame/index.ts';
 import { blockNumber } from '../system/index.ts';
 import { wrapping } from '../utility/wrapping.ts';
+import { AnnouncedCall, bytesOf } from './announced-call.ts';
 import { allows } from './filter.ts';
 import { announcements, compareProxies, dropAnnouncements, findProxy, proxies } from './lists.ts';
 import { constants, errors, events, ProxyType } from './pallet.ts';
 import { weights } from './weights.ts';
 
-const proxiedCall = { real: MultiAddress, forceProxyType: scale.option(ProxyType), call: RuntimeCall };
+const actingFor = { real: MultiAddress, forceProxyType: scale.option(ProxyType) };
 const oneProxy = { delegate: MultiAddress, proxyType: ProxyType, delay: BlockNumber };
 
 function execute(real: AccountId, type: ProxyType, inner: RuntimeCall): void {
@@ -37,7 +38,7 @@ export const calls = {
   proxy: call({
     index: 0,
     docs: "Runs a call as `real`, at the sender's cost. This succeeds even if that call fails: see `ProxyExecuted`.",
-    args: proxiedCall,
+    args: { ...actingFor, call: RuntimeCall },
     weight: ({ call }) => wrapping(call, weights.proxy.base),
     run(origin, { real: address, forceProxyType, call }) {
       const who = ensureSigned(origin);
@@ -121,13 +122,16 @@ export const calls = {
   proxyAnnounced: call({
     index: 9,
     docs: 'Anyone runs an announced call whose delay has passed. The announcement is used up even if the call fails.',
-    args: { delegate: MultiAddress, ...proxiedCall },
-    weight: ({ call }) => wrapping(call, weights.proxyAnnounced.base),
+    args: { delegate: MultiAddress, ...actingFor, call: AnnouncedCall },
+    weight({ call }) {
+      const { base, perByte } = weights.proxyAnnounced;
+      return wrapping(call, base + perByte * BigInt(bytesOf(call).length));
+    },
     run(origin, args) {
       ensureSigned(origin);
       const [delegate, real] = [lookup(args.delegate), lookup(args.real)];
       const { proxyType, delay } = findProxy(real, delegate, args.forceProxyType);
-      const callHash = hashing.blake2_256(RuntimeCall.encode(args.call));
+      const callHash = hashing.blake2_256(bytesOf(args.call));
       ensure(
         dropAnnouncements(delegate, { real, callHash, height: blockNumber() - delay }),
         errors.Unannounced,

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { pairFromSuri } from '../../../primitives/crypto/index.ts';
 import { blake2_256 } from '../../../primitives/hash.ts';
-import { ROOT, RuntimeCall, toHex } from '../../../runtime/frame/index.ts';
+import { dispatchInfo, ROOT, RuntimeCall, toHex } from '../../../runtime/frame/index.ts';
 import { testAccount, testChain } from '../../../runtime/frame/testing/index.ts';
 import { zeroOf } from '../../../runtime/frame/zero.ts';
 import {
@@ -15,6 +15,7 @@ import {
   Utility,
 } from '../../../runtime/pallets/index.ts';
 import { allows } from '../../../runtime/pallets/proxy/filter.ts';
+import { weights } from '../../../runtime/pallets/proxy/weights.ts';
 
 const { calls, storage } = ProxyPallet;
 const alice = pairFromSuri('sr25519', '//Alice').accountId;
@@ -228,6 +229,24 @@ describe('announcements', () => {
       [{ real: alice, callHash: hashOf(pay(bob)), height: 2 }],
       55n,
     ]);
+  });
+
+  it('weigh each byte at every level that hashes it, and are not encoded again for that', () => {
+    const chain = start();
+    const long = System.calls.remark({ remark: new Uint8Array(1000) });
+    const inner = announced(bob, alice, long);
+    const built = announced(bob, alice, inner);
+    const hashed = BigInt(RuntimeCall.encode(long).length + RuntimeCall.encode(inner).length);
+    const { base, perByte } = weights.proxyAnnounced;
+    const expected = dispatchInfo(long).weight + 2n * base + hashed * perByte;
+    expect(dispatchInfo(built).weight).toBe(expected);
+
+    chain.call(alice, add(bob));
+    for (const call of [long, inner]) chain.call(bob, announce(alice, call));
+    const encode = vi.spyOn(RuntimeCall, 'encode');
+    expect(chain.call(carol, built).weight).toBe(expected);
+    expect([encode.mock.calls.length, storage.announcements.containsKey(bob)]).toEqual([0, false]);
+    encode.mockRestore();
   });
 
   it('take a proxy to make, and are rejected by the account alone or its CancelProxy', () => {
