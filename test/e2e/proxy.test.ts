@@ -85,6 +85,7 @@ describe('any nesting of calls', () => {
     batch: (call) => tx.utility.batch([tx.system.remark('0x'), call]),
     batchAll: (call) => tx.utility.batchAll([call]),
     forceBatch: (call) => tx.utility.forceBatch([call, tx.system.remark('0x')]),
+    ifElse: (call) => tx.utility.ifElse(tx.staking.forceNewEra(), call),
     asDerivative: (call) => tx.utility.asDerivative(0, call),
     proxy: (call) => tx.proxy.proxy(charlie.address, null, call),
     sudo: (call) => tx.sudo.sudo(tx.utility.dispatchAs({ system: { Signed: alice.address } }, call)),

@@ -19,9 +19,11 @@ import {
   hashing,
   type Origin,
   OriginCaller,
+  ROOT,
   RuntimeCall,
   scale,
   signed,
+  Weight,
   withFilter,
 } from '../../frame/index.ts';
 import { System } from '../system/index.ts';
@@ -48,6 +50,11 @@ const { events, errors, constants, implement } = declarePallet('Utility', {
       docs: 'A call ran under another origin, with this result.',
       fields: { result: DispatchResult },
     },
+    IfElseMainSuccess: { docs: 'The first call of an `if_else` succeeded, so the second did not run.' },
+    IfElseFallbackCalled: {
+      docs: 'The first call of an `if_else` failed with this error, and the second succeeded.',
+      fields: { mainError: DispatchError },
+    },
   },
   errors: { TooManyCalls: 'The batch has more than `batched_calls_limit` calls.' },
 });
@@ -56,15 +63,16 @@ const { events, errors, constants, implement } = declarePallet('Utility', {
 const HOPELESS_BLOCKS = 4n;
 
 const batchArgs = { calls: scale.vec(RuntimeCall) };
+const dispatchAsArgs = { asOrigin: OriginCaller, call: RuntimeCall };
 
 type BatchInfo = Omit<DispatchInfo, 'paysFee'>;
 
 // Each level of a nesting weighs all that is below it as it runs. Without this, a wide batch at the bottom
-// of a deep one would cost hundreds of times what it pays. An entry lasts as long as its decoded call.
-const weighed = new WeakMap<readonly RuntimeCall[], BatchInfo>();
+// of a deep one would cost hundreds of times what it pays. An entry lasts as long as its arguments.
+const weighed = new WeakMap<object, BatchInfo>();
 
-function weighBatch({ calls }: { calls: readonly RuntimeCall[] }): BatchInfo {
-  const known = weighed.get(calls);
+function weighTogether(args: object, calls: readonly RuntimeCall[]): BatchInfo {
+  const known = weighed.get(args);
   if (known) return known;
   const hopeless = HOPELESS_BLOCKS * System.constants.blockWeights.maxBlock.refTime;
   let weight = weights.batch.base;
@@ -76,9 +84,11 @@ function weighBatch({ calls }: { calls: readonly RuntimeCall[] }): BatchInfo {
     if (weight > hopeless) break;
   }
   const info: BatchInfo = { weight, class: isOperational ? 'Operational' : 'Normal' };
-  weighed.set(calls, info);
+  weighed.set(args, info);
   return info;
 }
+
+const weighBatch = (args: { calls: readonly RuntimeCall[] }) => weighTogether(args, args.calls);
 
 /** `onFailure` is given the weight used so far, and says whether the batch goes on. */
 function runBatch(
@@ -100,6 +110,12 @@ function runBatch(
   if (hasFailed) events.BatchCompletedWithErrors();
   else events.BatchCompleted();
   return { actualWeight };
+}
+
+/** Fails as the call does, but keeps its own weight and fee. */
+function runOrFail(call: RuntimeCall, origin: Origin): void {
+  const { failure } = dispatch(call, origin);
+  if (failure) throw failure.with({});
 }
 
 const isNotBatchAll = ({ pallet, name }: RuntimeCall) => pallet !== 'Utility' || name !== 'batchAll';
@@ -149,7 +165,7 @@ export const Utility = implement({
     dispatchAs: call({
       index: 3,
       docs: 'Root runs a call under any origin. Its result is in `DispatchedAs`.',
-      args: { asOrigin: OriginCaller, call: RuntimeCall },
+      args: dispatchAsArgs,
       weight: ({ call }) => wrapping(call, weights.dispatchAs.base),
       run(origin, { asOrigin, call }) {
         ensureRoot(origin);
@@ -166,6 +182,49 @@ export const Utility = implement({
           events.ItemFailed({ error: failure.toDispatchError() });
           return 'continue';
         }),
+    }),
+    withWeight: call({
+      index: 5,
+      docs: 'Root runs a call, and counts the given weight for it. It fails if that call does.',
+      args: { call: RuntimeCall, weight: Weight },
+      // Not the inner call's class: finding that would let anyone have a huge batch weighed at no cost.
+      class: 'Operational',
+      weight: ({ weight }) => weight.refTime,
+      run(origin, { call }) {
+        ensureRoot(origin);
+        runOrFail(call, ROOT);
+      },
+    }),
+    ifElse: call({
+      index: 6,
+      docs: 'Runs `main`, and `fallback` only if that fails. If both fail, so does this, with the second error.',
+      args: { main: RuntimeCall, fallback: RuntimeCall },
+      weight: (args) => weighTogether(args, [args.main, args.fallback]),
+      run(origin, { main, fallback }) {
+        ensure(origin.type !== 'None', dispatchErrors.BadOrigin);
+        const first = dispatch(main, origin);
+        const soFar = weights.batch.base + weights.batch.perItem + first.weight;
+        if (!first.failure) {
+          events.IfElseMainSuccess();
+          return { actualWeight: soFar };
+        }
+        const { failure, weight } = dispatch(fallback, origin);
+        const used = { actualWeight: soFar + weights.batch.perItem + weight };
+        if (failure) throw failure.with(used);
+        events.IfElseFallbackCalled({ mainError: first.failure.toDispatchError() });
+        return used;
+      },
+    }),
+    dispatchAsFallible: call({
+      index: 7,
+      docs: 'As `dispatch_as`, but fails if the call does.',
+      args: dispatchAsArgs,
+      weight: ({ call }) => wrapping(call, weights.dispatchAs.base),
+      run(origin, { asOrigin, call }) {
+        ensureRoot(origin);
+        runOrFail(call, asOrigin);
+        events.DispatchedAs({ result: { ok: true, value: null } });
+      },
     }),
   },
 });

@@ -4,7 +4,8 @@ import { dispatchInfo, NONE, ROOT, signed } from '../../../../runtime/frame/inde
 import { Balances, currency, Sudo, System, Utility } from '../../../../runtime/pallets/index.ts';
 import { alice, baseChain, bob, id, LOAM, nobody } from './chain.ts';
 
-const { batch, batchAll, forceBatch, asDerivative, dispatchAs } = Utility.calls;
+const { batch, batchAll, forceBatch, asDerivative, dispatchAs, dispatchAsFallible, ifElse, withWeight } =
+  Utility.calls;
 const pay = (to = nobody) => Balances.calls.transferKeepAlive({ dest: id(to), value: LOAM });
 const rootOnly = Balances.calls.forceSetBalance({ who: id(nobody), newFree: 5n * LOAM });
 const received = () => currency.freeBalance(nobody) / LOAM;
@@ -77,6 +78,39 @@ describe('Utility', () => {
     expect(chain.tryCall(alice, asBob(pay()))).toBe('BadOrigin');
     for (const call of [pay(), rootOnly]) chain.call(ROOT, asBob(call));
     expect([received(), chain.events(Utility)[1].fields.result]).toEqual([1n, BAD_ORIGIN]);
+  });
+
+  it("passes a call's failure on to Root, under another origin or with another weight", () => {
+    const chain = baseChain();
+    const asBob = (call) => dispatchAsFallible({ asOrigin: signed(bob), call });
+    const light = (call) => withWeight({ call, weight: { refTime: 7n, proofSize: 0n } });
+    const calls = [light(rootOnly), asBob(pay())];
+    expect(calls.map((call) => chain.tryCall(alice, call))).toEqual(['BadOrigin', 'BadOrigin']);
+    expect([light(pay()), asBob(rootOnly)].map((call) => chain.tryCall(ROOT, call))).toEqual([
+      'BadOrigin',
+      'BadOrigin',
+    ]);
+    const [{ weight }] = calls.map((call) => chain.call(ROOT, call));
+    expect([received(), weight, chain.names(Utility)]).toEqual([6n, 7n, ['DispatchedAs']]);
+  });
+
+  it('runs a fallback only after a failure, and charges only for what ran', () => {
+    const chain = baseChain();
+    const weightOf = (...calls) => dispatchInfo(batch({ calls })).weight;
+    const tooMuch = Balances.calls.transferKeepAlive({ dest: id(nobody), value: 2000n * LOAM });
+    expect(chain.call(bob, ifElse({ main: pay(), fallback: pay() })).weight).toBe(weightOf(pay()));
+    expect([received(), chain.names(Utility)]).toEqual([1n, ['IfElseMainSuccess']]);
+
+    const undone = batchAll({ calls: [pay(), rootOnly] });
+    expect(chain.call(bob, ifElse({ main: undone, fallback: pay() })).weight).toBe(weightOf(undone, pay()));
+    expect([received(), chain.takeEvents(Utility)]).toMatchObject([
+      2n,
+      [{ name: 'IfElseFallbackCalled', fields: { mainError: BAD_ORIGIN.error } }],
+    ]);
+    expect(chain.tryCall(bob, ifElse({ main: rootOnly, fallback: tooMuch }))).toBe('Token.FundsUnavailable');
+    expect(chain.tryCall(NONE, ifElse({ main: batch({ calls: [] }), fallback: pay() }))).toBe('BadOrigin');
+    const hidden = ifElse({ main: batchAll({ calls: [] }), fallback: batchAll({ calls: [] }) });
+    expect(chain.tryCall(bob, batchAll({ calls: [hidden] }))).toBe('System.CallFiltered');
   });
 });
 

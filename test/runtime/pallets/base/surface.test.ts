@@ -36,7 +36,6 @@ const NAMES =
 const LEFT_OUT = {
   'Balances storage': ['Account', 'Holds', 'Freezes'],
   'TransactionPayment storage': ['StorageVersion'],
-  'Utility calls': ['with_weight'],
   // A later Substrate put PureKilled before these, as we do.
   'Proxy events': ['Announced', 'ProxyAdded', 'ProxyRemoved'],
 };
