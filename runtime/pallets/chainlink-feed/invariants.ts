@@ -115,7 +115,7 @@ export function checkInvariants(): void {
   }
   invariant(
     earned === covered,
-    `Oracles have earned ${earned}, but the fund's reserve and the debts are ${covered}`,
+    `What oracles have earned, less the fund's reserve and the debts, is ${earned - covered}`,
   );
   const isOwnOffer = isOfferedToHolder(storage.palletAdmin.get(), storage.pendingPalletAdmin.get());
   invariant(!isOwnOffer, "The pallet's admin is offered its own role");

@@ -177,7 +177,10 @@ describe('Root', () => {
       'Balances.IssuanceDeactivated',
     ]);
     storage.totalIssuance.put(170n);
-    expect(() => chain.checkInvariants()).toThrow('the balances add up to 200');
+    const gap = /: The total issuance less the sum of the balances is -30$/;
+    expect(() => chain.checkInvariants()).toThrow(gap);
+    currency.mint(A, 5n);
+    expect(() => chain.checkInvariants()).toThrow(gap);
     expect(adjust('Increase', 30n)).toBeUndefined();
   });
 });
