@@ -15,6 +15,7 @@ const HexText = z.string().refine(isHex);
 const Bytes = HexText.transform(fromHex);
 const HeaderJson = z.object({ parentHash: HexText, number: z.string().transform(Number) });
 const BlockJson = z.object({ block: z.object({ header: HeaderJson, extrinsics: z.array(z.string()) }) });
+const Health = z.object({ isSyncing: z.boolean() });
 const Version = z.object({ specName: z.string(), specVersion: z.number(), transactionVersion: z.number() });
 
 /** The chain as one block left it. */
@@ -32,6 +33,8 @@ export interface SubmitOptions {
   readonly at?: ChainAt;
   /** For how many blocks the transaction stays valid. */
   readonly lifetime?: number;
+  /** On the monotonic clock. If the node is too slow for it to be signed by then, it is not sent. */
+  readonly sendBy?: number;
   readonly until?: 'inBlock' | 'finalized';
 }
 
@@ -74,6 +77,10 @@ export class ChainClient {
     return this.#ask(z.number(), 'system_accountNextIndex', encodeAddress(account));
   }
 
+  async isSyncing(): Promise<boolean> {
+    return (await this.#ask(Health, 'system_health')).isSyncing;
+  }
+
   pendingExtrinsics(): Promise<Uint8Array[]> {
     return this.#ask(z.array(Bytes), 'author_pendingExtrinsics');
   }
@@ -82,6 +89,8 @@ export class ChainClient {
   async submit(call: Uint8Array, signer: KeyPair, options: SubmitOptions = {}): Promise<Inclusion> {
     const at = options.at ?? (await this.at());
     const extrinsic = toHex(await this.#sign(call, signer, at, options.lifetime ?? DEFAULT_LIFETIME_BLOCKS));
+    if (performance.now() > (options.sendBy ?? Number.POSITIVE_INFINITY))
+      throw new Error('The node answered too slowly, so the transaction was not sent');
     const blockHash = await this.#watch(extrinsic, options.until ?? 'inBlock');
     const { block } = await this.#ask(BlockJson, 'chain_getBlock', blockHash);
     // A block's events are in the format of the runtime that ran it, which is its parent's.

@@ -81,6 +81,7 @@ export class RpcClient {
 
   static async connect(url: string, signal?: AbortSignal): Promise<RpcClient> {
     const origin = nodeOrigin(url);
+    signal?.throwIfAborted();
     const socket = new WebSocket(url, {
       perMessageDeflate: false,
       handshakeTimeout: CONNECT_TIMEOUT_MS,

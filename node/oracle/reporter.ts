@@ -16,6 +16,8 @@ import { readSource, type Source, SourceError } from './source.ts';
 
 /** A submission that is not in a block by then is dropped, since its value has grown old. */
 const LIFETIME_BLOCKS = 16;
+/** Nor is one sent this long after its value was read. */
+export const FRESH_FOR_MS = 10_000;
 const FIRST_RETRY_MS = 1000;
 /** The proxy types that may submit, the narrowest first. */
 const PROXY_TYPES = ['Oracle', 'NonTransfer', 'Any'];
@@ -38,6 +40,11 @@ interface Opening {
   readonly kind: 'join' | 'open';
   readonly round: number;
   encodeCall(value: bigint): Uint8Array;
+}
+
+interface Reading {
+  readonly value: bigint;
+  readonly sendBy: number;
 }
 
 export class Reporter {
@@ -96,6 +103,7 @@ export class Reporter {
 
   async #findOpening(client: ChainClient): Promise<Opening | undefined> {
     const { feedId, signer, proxyFor } = this.#config;
+    if (await client.isSyncing()) return this.#meet('the node is catching up with the chain');
     const at = await client.at();
     const view = await readFeed(at, feedId, proxyFor ?? signer.accountId);
     if (!view) return this.#meet(`the chain has no feed ${feedId}`);
@@ -134,11 +142,15 @@ export class Reporter {
     const duty = this.#dutyTo(opening);
     if (!duty && performance.now() < this.#nextPollAt) return;
     const value = await this.#readValue(opening.view);
+    const sendBy = performance.now() + FRESH_FOR_MS;
     const last = opening.view.status?.latestSubmission ?? undefined;
     if (duty || last === undefined || hasMoved(last, value, this.#config.deviationPercent)) {
-      // The source may have been slow, and the round closed meanwhile.
+      if (await this.#alreadyWaiting(client, opening))
+        throw new Error(`round ${opening.round} has our report in the pool`);
+      // The round may have closed meanwhile. Looking after the pool also finds a report that has just left it.
       const fresh = await this.#findOpening(client);
-      if (fresh?.round === opening.round) await this.#submit(client, fresh, value, duty ?? 'deviation');
+      if (fresh?.round === opening.round)
+        await this.#submit(client, fresh, { value, sendBy }, duty ?? 'deviation');
     }
     this.#backoff.reset();
   }
@@ -167,13 +179,17 @@ export class Reporter {
     });
   }
 
-  async #submit(client: ChainClient, opening: Opening, value: bigint, why: string): Promise<void> {
+  async #submit(
+    client: ChainClient,
+    opening: Opening,
+    { value, sendBy }: Reading,
+    why: string,
+  ): Promise<void> {
     const { at, round, view } = opening;
-    if (await this.#alreadyWaiting(client, opening))
-      throw new Error(`round ${round} has our report in the pool`);
     const { error, blockNumber } = await client.submit(opening.encodeCall(value), this.#config.signer, {
       at,
       lifetime: LIFETIME_BLOCKS,
+      sendBy,
     });
     if (error) throw new Error(`the submission to round ${round} failed with ${error}`);
     this.#hasReported = true;

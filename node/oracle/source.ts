@@ -1,11 +1,12 @@
 // Reads one number from a JSON document over HTTP. Whatever goes wrong is a `SourceError` with a plain cause.
+// No cause quotes the address or the answer: the one may hold an API key, and the other repeat it.
+import { unescape as percentDecode } from 'node:querystring';
 import { parse } from 'lossless-json';
 import { field } from '../client/rpc-client.ts';
 import { type Decimal, parseDecimal } from './decimal.ts';
 
 export const MAX_SOURCE_BYTES = 1024 * 1024;
 const MAX_RETRY_AFTER_MS = 3_600_000;
-const QUOTED_CHARACTERS = 40;
 
 export class SourceError extends Error {
   /** How long the source asked to be left alone. */
@@ -29,7 +30,7 @@ export function parsePath(text: string): string[] {
 }
 
 function describe(value: unknown): string {
-  if (typeof value === 'string') return JSON.stringify(value.slice(0, QUOTED_CHARACTERS));
+  if (typeof value === 'string') return value === '' ? 'empty' : 'text';
   if (typeof value !== 'object' || value === null) return String(value);
   return Array.isArray(value) ? 'a list' : 'an object';
 }
@@ -45,7 +46,7 @@ export function numberAt(json: string, path: readonly string[]): Decimal {
     value = parse(json, undefined, (digits) => digits);
   } catch (error) {
     if (error instanceof RangeError) throw new SourceError('its JSON is nested too deeply');
-    throw new SourceError(`its answer is not JSON: it begins ${describe(json)}`);
+    throw new SourceError(`its answer is not JSON${/^\s*</.test(json) ? ', but HTML or XML' : ''}`);
   }
   for (const [depth, key] of path.entries()) {
     value = child(value, key);
@@ -84,7 +85,7 @@ function request(url: URL, signal: AbortSignal): Promise<Response> {
   const headers = new Headers({ accept: 'application/json', 'cache-control': 'no-cache' });
   const bare = Object.assign(new URL(url), { username: '', password: '' });
   if (bare.href !== url.href) {
-    const credentials = `${decodeURIComponent(url.username)}:${decodeURIComponent(url.password)}`;
+    const credentials = percentDecode(`${url.username}:${url.password}`);
     headers.set('authorization', `Basic ${Buffer.from(credentials).toString('base64')}`);
   }
   return fetch(bare, { headers, redirect: 'manual', signal });
@@ -96,13 +97,14 @@ export async function readSource({ url, path, timeoutMs }: Source, stop?: AbortS
   const timer = setTimeout(abort, timeoutMs);
   stop?.addEventListener('abort', abort);
   try {
+    stop?.throwIfAborted();
     const response = await request(url, attempt.signal);
     checkStatus(response);
     return numberAt(await readBody(response), path);
   } catch (error) {
     if (error instanceof SourceError) throw error;
     if (attempt.signal.aborted) throw new SourceError(`it gave no whole answer within ${timeoutMs / 1000} s`);
-    // Only the code is shown: the messages of fetch can quote the address, and with it an API key.
+    // The messages of fetch can quote the address.
     const code = field(field(error, 'cause'), 'code');
     throw new SourceError(`the connection failed${typeof code === 'string' ? ` (${code})` : ''}`);
   } finally {

@@ -5,6 +5,10 @@ import { mnemonicGenerate } from '@polkadot/util-crypto';
 import { afterAll, afterEach, beforeAll, describe, expect, it, vi } from 'vitest';
 import { PACKAGE_ROOT } from '../../node/assets.ts';
 import { bundleRuntime } from '../../node/authoring-kit/bundle.ts';
+import { ChainClient } from '../../node/client/chain-client.ts';
+import { RpcClient } from '../../node/client/rpc-client.ts';
+import { FRESH_FOR_MS, Reporter } from '../../node/oracle/reporter.ts';
+import { pairFromSuri } from '../../primitives/crypto/index.ts';
 import { toHex } from '../../primitives/hex.ts';
 import { LoamProcess, runLoam, startLoam, tempFolder } from '../support/node.ts';
 import { connectApi, devPair, LOAM, send } from '../support/polkadot-js.ts';
@@ -200,32 +204,86 @@ it('logs one line for each fault of its source, backs off, and submits nothing m
   for (const [i, wait] of waits.entries()) expect(times[i + 1] - times[i]).toBeGreaterThanOrEqual(wait);
 });
 
-it('drops a value whose round closed while the source was answering', async () => {
-  const feed = await createFeed([bob, charlie]);
-  await send(api.tx.chainlinkFeed.updateFutureRounds(feed, PAYMENT, [1, 1], 0, 0), alice);
-  const nonce = await nonceOf(bob);
-  const asked = new Promise((resolve) => (source.answers['/late'] = resolve));
-  const operator = operate(feed, 'late', ['--suri', '//Bob', '--timeout', '100']);
-  const held = await asked;
-  await send(api.tx.chainlinkFeed.submit(feed, 1, 1), charlie);
-  serve('late', 2);
-  held.end('{"data":[{"usd":1}]}');
-  const [line] = await operator.waitFor(/Reported \S+ to round \d+/);
-  expect([line, (await nonceOf(bob)) - nonce]).toEqual(['Reported 2 to round 2', 1]);
-});
+describe('one step of an operator', () => {
+  let client;
+  beforeAll(async () => {
+    client = new ChainClient(await RpcClient.connect(node.url));
+  });
+  afterEach(async () => {
+    vi.restoreAllMocks();
+    await api.rpc('dev_setBlockBuildMode', 'Batch');
+  });
+  afterAll(() => client.rpc.close());
 
-it('does not repeat a report that it left in the pool before a restart', async () => {
-  const feed = await createFeed([bob]);
-  const pending = async () => (await api.rpc.author.pendingExtrinsics()).length;
-  serve('pooled', 3);
-  await api.rpc('dev_setBlockBuildMode', 'Manual');
-  const first = operate(feed, 'pooled', ['--suri', '//Bob']);
-  await until(pending);
-  await first.stop('SIGKILL');
-  await operate(feed, 'pooled', ['--suri', '//Bob']).waitFor(/round 1 has our report in the pool/);
-  expect(await pending()).toBe(1);
-  await api.rpc('dev_setBlockBuildMode', 'Batch');
-  await reported(feed, bob, 1);
+  /** Bob's, newly started. `step` gives what it logged. */
+  function reporterOf(feedId, name) {
+    const lines = [];
+    const note = (line) => lines.push(line);
+    const config = {
+      feedId,
+      signer: pairFromSuri('sr25519', '//Bob'),
+      source: { url: new URL(name, source.url), path: ['data', '0', 'usd'], timeoutMs: 100_000 },
+      intervalMs: 1000,
+      deviationPercent: { digits: 1n, exponent: 0 },
+      heartbeatMs: 0,
+    };
+    const reporter = new Reporter(config, { info: note, warn: note }, new AbortController().signal);
+    return { step: () => reporter.step(client).then(() => lines.splice(0).join('\n')) };
+  }
+
+  /** Runs `action` just before the operator next asks for its nonce. */
+  function beforeNonce(action) {
+    vi.spyOn(client, 'nextNonce').mockImplementationOnce(async (account) => {
+      await action();
+      return ChainClient.prototype.nextNonce.call(client, account);
+    });
+  }
+
+  it('drops a value whose round closed while the source was answering', async () => {
+    const feed = await createFeed([bob, charlie]);
+    await send(api.tx.chainlinkFeed.updateFutureRounds(feed, PAYMENT, [1, 1], 0, 0), alice);
+    source.answers['/late'] = async (response) => {
+      await send(api.tx.chainlinkFeed.submit(feed, 1, 1), charlie);
+      response.end('{"data":[{"usd":1}]}');
+    };
+    const reporter = reporterOf(feed, 'late');
+    expect(await reporter.step()).toBe('');
+    serve('late', 2);
+    expect(await reporter.step()).toMatch(/^Reported 2 to round 2 /);
+  });
+
+  it('drops a value that grew old while the node was answering', async () => {
+    const feed = await createFeed([bob]);
+    const nonce = await nonceOf(bob);
+    serve('old', 1);
+    beforeNonce(() => vi.spyOn(performance, 'now').mockReturnValue(performance.now() + FRESH_FOR_MS + 1));
+    expect(await reporterOf(feed, 'old').step()).toContain('The node answered too slowly');
+    expect(await nonceOf(bob)).toBe(nonce);
+  });
+
+  it('waits for a node that is behind the chain', async () => {
+    const reporter = reporterOf(await createFeed([bob]), 'behind');
+    serve('behind', 1);
+    vi.spyOn(client.rpc, 'call').mockResolvedValueOnce({ peers: 1, isSyncing: true, shouldHavePeers: true });
+    expect(await reporter.step()).toBe('Waiting: the node is catching up with the chain');
+    expect(await reporter.step()).toMatch(/^Reported 1 to round 1 /);
+  });
+
+  it('repeats no report from before a restart, in the pool or just leaving it', async () => {
+    const feed = await createFeed([bob]);
+    const nonce = await nonceOf(bob);
+    serve('pooled', 3);
+    await api.rpc('dev_setBlockBuildMode', 'Manual');
+    await api.tx.chainlinkFeed.submit(feed, 1, 3).signAndSend(bob);
+    expect(await reporterOf(feed, 'pooled').step()).toContain('round 1 has our report in the pool');
+
+    beforeNonce(async () => {
+      await api.rpc('dev_setBlockBuildMode', 'Batch');
+      await reported(feed, bob, 1);
+    });
+    expect(await reporterOf(feed, 'pooled').step()).toBe('');
+    expect(await nonceOf(bob)).toBe(nonce + 1);
+  });
 });
 
 it('waits for its feed, keeps its heartbeat, and outlives a restart of the node and an upgrade', async () => {

@@ -44,6 +44,12 @@ it.each([
   await expect(client.call('x')).rejects.toThrow(ConnectionError);
 });
 
+it('does not connect once it has been told to stop', async () => {
+  await connect(() => {});
+  const url = `ws://127.0.0.1:${server.address().port}`;
+  await expect(RpcClient.connect(url, AbortSignal.abort())).rejects.toThrow('aborted');
+});
+
 it('is not thrown by any JSON that answers nothing', async () => {
   const shapes = fc.oneof(fc.jsonValue(), fc.record({ params: fc.jsonValue(), result: fc.jsonValue() }));
   const noise = fc.sample(shapes, { seed: 4, numRuns: Number(process.env.LOAM_FUZZ_RUNS ?? 200) });

@@ -30,11 +30,13 @@ describe('a path', () => {
     ['{"__proto__":{"a":1}}', 'a', 'its JSON has no a'],
     ['{"a":null}', 'a', 'a is null, not a number'],
     ['{"a":true}', 'a', 'a is true, not a number'],
-    ['{"a":""}', 'a', 'a is "", not a number'],
+    ['{"a":""}', 'a', 'a is empty, not a number'],
     ['{"a":[1]}', 'a', 'a is a list, not a number'],
     ['{"a":1,"a":2}', 'a', 'not JSON'],
     ['{"a":12', 'a', 'not JSON'],
-    ['<html>\n', 'a', 'its answer is not JSON: it begins "<html>\\n"'],
+    ['<html>\n', 'a', 'its answer is not JSON, but HTML or XML'],
+    ['No such key: hush', 'a', /^its answer is not JSON$/],
+    ['{"a":"No such key: hush"}', 'a', /^a is text, not a number$/],
   ])('in %s, %s gives: %s', (json, path, message) => {
     expect(() => at(json, path)).toThrow(message);
   });
@@ -82,11 +84,11 @@ describe('a source', () => {
     readSource({ url: new URL(address, source.url), path: ['usd'], timeoutMs });
 
   it('is read past a byte-order mark, with the credentials of its address', async () => {
-    expect(await read(`${source.url.replace('//', '//me:p%40ss@')}/good`)).toEqual({
+    expect(await read(`${source.url.replace('//', '//me:p%40ss%@')}/good`)).toEqual({
       digits: 15n,
       exponent: -1,
     });
-    expect(source.requests.at(-1).headers.authorization).toBe(`Basic ${btoa('me:p@ss')}`);
+    expect(source.requests.at(-1).headers.authorization).toBe(`Basic ${btoa('me:p@ss%')}`);
   });
 
   it.each([
