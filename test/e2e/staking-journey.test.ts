@@ -1,5 +1,4 @@
 import { execFile } from 'node:child_process';
-import fs from 'node:fs';
 import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
 import { startLoam } from '../support/node.ts';
@@ -134,19 +133,4 @@ test('examples/first-reward.mjs is paid, however often it is run', async () => {
     expect(stdout).toMatch(/^Bonded .* from era (\d+) on\nEra \1 paid you [1-9][\d,]+ planck\n$/);
     expect(stderr).toBe('');
   }
-});
-
-test('the examples of docs/staking.md, run in order, print what the page says', async () => {
-  const { url } = await devChain();
-  const page = fs.readFileSync('docs/staking.md', 'utf8');
-  const script = [...page.matchAll(/^```js\n(.*?)^```$/gms)].map(([, code]) => code).join('');
-  const promised = [...script.matchAll(/^console\.log\(.*; \/\/ (.*)$/gm)].map(([, line]) => line);
-  expect(promised.length).toBeGreaterThan(10);
-
-  const { stdout } = await runNode(
-    '--input-type=module',
-    '--eval',
-    script.replace('ws://127.0.0.1:9944', url),
-  );
-  expect(stdout.trimEnd().split('\n')).toEqual(promised);
 });

@@ -2,9 +2,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { PACKAGE_ROOT } from '../../../node/assets.ts';
+import { codeBlocks, namedBlocks } from '../../support/docs.ts';
 import { run } from '../../support/install.ts';
 import { tempFolder } from '../../support/node.ts';
-import { codeBlocks, linkPackages, namedBlocks, writeFiles } from './support.ts';
+import { linkPackages, writeFiles } from './support.ts';
 
 const inPackage = (...names) => path.join(PACKAGE_ROOT, ...names);
 

@@ -29,20 +29,6 @@ export function project(
   });
 }
 
-/** The fenced blocks of a page of the docs, in those languages. */
-export function codeBlocks(page, languages = 'ts|js') {
-  const text = fs.readFileSync(path.join(PACKAGE_ROOT, 'docs', page), 'utf8');
-  return Array.from(
-    text.matchAll(new RegExp(`^\`\`\`(?:${languages})\\n(.*?)^\`\`\``, 'gms')),
-    ([, code]) => code,
-  );
-}
-
-/** Those blocks, by the file that the first line of each names. */
-export function namedBlocks(page) {
-  return Object.fromEntries(codeBlocks(page).map((code) => /^\/\/ (\S+)\n(.*)/s.exec(code).slice(1)));
-}
-
 /** Lets a folder import this clone of Loam, and those of its packages that are named. */
 export function linkPackages(folder, ...names) {
   fs.mkdirSync(path.join(folder, 'node_modules'));
