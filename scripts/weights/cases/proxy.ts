@@ -1,5 +1,5 @@
 import { bytesEqual, hashing, invariant, RuntimeCall } from '../../../runtime/frame/index.ts';
-import { blockNumber, currency, ProxyPallet } from '../../../runtime/pallets/index.ts';
+import { blockNumber, currency, ProxyPallet, System } from '../../../runtime/pallets/index.ts';
 import { cases } from '../case.ts';
 import { id, LOAM, must, named, USERS, user } from '../world.ts';
 import { NOTHING } from './system.ts';
@@ -10,9 +10,9 @@ const PURE = { ...ANY, index: 0 };
 const delegateOf = (index: number) => user(USERS - 1 - index);
 
 /** An account and its delegate, each with `room` free places in its list. */
-function delegation(index: number, room = 0) {
+function delegation(index: number, room = 0, announced: RuntimeCall = NOTHING) {
   const [real, delegate] = [user(index), delegateOf(index)];
-  const callHash = hashing.blake2_256(RuntimeCall.encode(NOTHING));
+  const callHash = hashing.blake2_256(RuntimeCall.encode(announced));
   for (let n = 1 + room; n < constants.maxProxies; n++)
     must(real, calls.addProxy({ delegate: id(named('delegate', n)), ...ANY }));
   must(real, calls.addProxy({ delegate: id(delegate), ...ANY }));
@@ -51,9 +51,18 @@ const proxied = (real: Uint8Array) => ({ real: id(real), forceProxyType: undefin
 export const proxyCases = cases('proxy', {
   proxy: [onFull('delegate', ({ real }) => calls.proxy(proxied(real)))],
   proxyAnnounced: [
-    onFull('delegate', ({ real, delegate }) =>
-      calls.proxyAnnounced({ delegate: id(delegate), ...proxied(real) }),
-    ),
+    {
+      grows: ['perByte', 0, 50_000],
+      count: 50,
+      make(i, size) {
+        const call = System.calls.remark({ remark: new Uint8Array(size) });
+        const { real, delegate } = delegation(i, 0, call);
+        return {
+          from: delegate,
+          call: calls.proxyAnnounced({ delegate: id(delegate), ...proxied(real), call }),
+        };
+      },
+    },
   ],
   changeProxies: [
     onFull('real', () => calls.addProxy({ delegate: id(named('last')), ...ANY }), 1),

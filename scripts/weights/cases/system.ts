@@ -91,12 +91,28 @@ const sudo = cases('sudo', {
 });
 
 const utility = cases('utility', {
-  batch: [Utility.calls.batch, Utility.calls.batchAll, Utility.calls.forceBatch].map((batch) => ({
-    grows: items,
-    make: (i, size) => ({ from: user(i), call: batch({ calls: times(size, () => NOTHING) }) }),
-  })),
+  batch: [
+    ...[Utility.calls.batch, Utility.calls.batchAll, Utility.calls.forceBatch].map((batch) => ({
+      grows: items,
+      make: (i: number, size: number) => ({
+        from: user(i),
+        call: batch({ calls: times(size, () => NOTHING) }),
+      }),
+    })),
+    (i) => ({ from: user(i), call: Utility.calls.ifElse({ main: NOTHING, fallback: NOTHING }) }),
+  ],
   asDerivative: [(i) => ({ from: user(i), call: Utility.calls.asDerivative({ index: i, call: NOTHING }) })],
-  dispatchAs: [(i) => root(Utility.calls.dispatchAs({ asOrigin: signed(user(i)), call: NOTHING }))],
+  dispatchAs: [
+    (i) => root(Utility.calls.dispatchAs({ asOrigin: signed(user(i)), call: NOTHING })),
+    (i) => root(Utility.calls.dispatchAsFallible({ asOrigin: signed(user(i)), call: NOTHING })),
+    () =>
+      root(
+        Utility.calls.withWeight({
+          call: calls.setHeapPages({ pages: 1n }),
+          weight: { refTime: 1n, proofSize: 0n },
+        }),
+      ),
+  ],
 });
 
 const devControls = cases('dev-controls', {
