@@ -13,8 +13,8 @@ import { REPUTATION } from './reputation.ts';
 import type { ConsensusNetwork, NotificationListener, PeerId, Role } from './types.ts';
 
 const KNOWN_TRANSACTIONS_PER_PEER = 10_240;
-/** Waiting this long lets a burst share packets, and often shows that a peer already has it. */
-const GATHER_MS = 20;
+/** The least time between two relays. A lone transaction leaves at once, and a stream of them shares packets. */
+const GATHER_MS = 150;
 const CATCH_UP_MS = 100;
 /** Nothing more is sent to a peer that has this much unread. */
 export const MAX_GOSSIP_BACKLOG_BYTES = 1024 * 1024;
@@ -64,6 +64,7 @@ export class TransactionGossip implements NotificationListener {
   ignored = 0;
   readonly #options: GossipOptions;
   readonly #peers = new Map<PeerId, Recipient>();
+  #nextRelayAt = 0;
   #fresh: PoolTransaction[] = [];
   #gathering: NodeJS.Timeout | undefined;
 
@@ -79,10 +80,10 @@ export class TransactionGossip implements NotificationListener {
     const unsubscribe = pool.onReady((transaction) => {
       if (this.#peers.size === 0) return;
       this.#fresh.push(transaction);
-      this.#gathering ??= setTimeout(() => {
-        this.#gathering = undefined;
-        this.#relay(this.#fresh.splice(0), this.#recipients(false));
-      }, GATHER_MS);
+      this.#gathering ??= setTimeout(
+        () => this.#relayFresh(),
+        Math.max(0, this.#nextRelayAt - performance.now()),
+      );
     });
     return () => {
       unsubscribe();
@@ -140,6 +141,12 @@ export class TransactionGossip implements NotificationListener {
 
   #recipients(behind: boolean): [PeerId, Recipient][] {
     return [...this.#peers].filter(([, peer]) => peer.role !== 'light' && peer.behind === behind);
+  }
+
+  #relayFresh(): void {
+    this.#gathering = undefined;
+    this.#nextRelayAt = performance.now() + GATHER_MS;
+    this.#relay(this.#fresh.splice(0), this.#recipients(false));
   }
 
   #catchUp(): void {
