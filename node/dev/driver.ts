@@ -29,7 +29,8 @@ export class Driver {
     const { pool, babe } = sealer.node;
     this.#sealer = sealer;
     this.#stops = [
-      pool.onReady(() => this.#wake()),
+      // Sealing before the reply leaves lets one write carry all that the sender is told.
+      pool.onReady(() => this.#wake(queueMicrotask)),
       everySlot(
         babe.slotDuration,
         () => sealer.clock.now(),
@@ -74,12 +75,12 @@ export class Driver {
     return this.#controls === 0 && !this.stopped;
   }
 
-  #wake(): void {
+  /** Never seals at once, as the pool or the chain may be in the middle of a change. */
+  #wake(defer: (work: () => void) => void = setImmediate): void {
     if (this.#awake || !this.#owesBlock) return;
     this.#awake = true;
-    // Not at once: the pool is in the middle of a change, and its callers have yet to hear of it.
     if (this.#sealer.mode === 'batch') setTimeout(() => this.#sealReady(), BATCH_WAIT_MS).unref();
-    else setImmediate(() => this.#sealReady());
+    else defer(() => this.#sealReady());
   }
 
   #sealReady(): void {
@@ -120,7 +121,8 @@ export class Driver {
   #seal(proposal: Proposal): void {
     const block = this.#sealer.seal(proposal);
     this.#lastFailure = '';
-    log.info(`Sealed ${describeBlock(block, proposal.transactions)}`);
+    // By then the block is on its way to the disk.
+    setImmediate(() => log.info(`Sealed ${describeBlock(block, proposal.transactions)}`));
   }
 
   /** The node lives on through a failure, as a control can often mend its cause. */
