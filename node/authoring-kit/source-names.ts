@@ -8,8 +8,9 @@ export interface SourceName {
 }
 
 function packageName(folder: string): string | undefined {
+  const manifest = path.join(folder, 'package.json');
   try {
-    return JSON.parse(fs.readFileSync(path.join(folder, 'package.json'), 'utf8')).name;
+    return fs.existsSync(manifest) ? JSON.parse(fs.readFileSync(manifest, 'utf8')).name : undefined;
   } catch {
     return undefined;
   }

@@ -86,6 +86,8 @@ export class RpcClient {
       perMessageDeflate: false,
       handshakeTimeout: CONNECT_TIMEOUT_MS,
       maxPayload: MAX_MESSAGE_BYTES,
+      // Masks protect proxies on the way. Loopback has none, and a mask of zeros spares both ends a pass.
+      ...(new URL(url).hostname === '127.0.0.1' && { generateMask: (mask: Buffer) => mask.fill(0) }),
     });
     const abort = () => socket.terminate();
     signal?.addEventListener('abort', abort);
