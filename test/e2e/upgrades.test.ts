@@ -236,7 +236,7 @@ test('four nodes upgrade in step, migrate once, and a fresh one syncs across it'
   onTestFinished(() => api.disconnect());
   const hash = await late.hashAt(later);
   expect((await (await api.at(hash)).query.mine.count()).toNumber()).toBe(1);
-  expect((await api.rpc.state.getRuntimeVersion(await late.hashAt(1))).specVersion.toNumber()).toBe(1);
+  expect((await api.at(await late.hashAt(included))).query.mine).toBeUndefined();
   for (const node of network.nodes)
     expect(await node.call('state_getRuntimeVersion', hash)).toMatchObject({ specVersion: 2 });
   expect(late.output.match(/Migrating/g)).toHaveLength(1);
