@@ -1,12 +1,13 @@
 // Gathers the candidates and voters from storage, holds the election, and states its result as exposures.
 import { min, U128 } from '../../../../primitives/arithmetic/index.ts';
-import { bytesEqual, bytesKey, compareBytes } from '../../../../primitives/bytes.ts';
+import { bytesKey, compareBytes } from '../../../../primitives/bytes.ts';
 import { addBlockWeight, blockNumber } from '../../system/index.ts';
-import { findBond, voteFactor, voteWeight } from '../ledger.ts';
+import { voteFactor, voteWeight } from '../ledger.ts';
 import { constants, needs, storage } from '../pallet.ts';
-import type { Exposure, StakingLedger, VividTerm } from '../types.ts';
+import type { Exposure, VividTerm } from '../types.ts';
 import { weights } from '../weights.ts';
 import { type Ballot, seqPhragmen } from './phragmen.ts';
+import { readVoters } from './voters.ts';
 
 interface Staker {
   stash: Uint8Array;
@@ -20,34 +21,41 @@ export interface Elected {
   terms: Map<Uint8Array, VividTerm>;
 }
 
-/** Reads take most of an election's time, and a stash that is its own controller needs one less. */
-function ledgerOf(stash: Uint8Array): StakingLedger | undefined {
-  const own = storage.ledger.get(stash);
-  return own && bytesEqual(own.stash, stash) ? own : findBond(stash);
-}
-
 function collectBallots(candidates: readonly Staker[], factor: bigint): Ballot<Staker>[] {
   const positions = new Map(candidates.map(({ stash }, position) => [bytesKey(stash), position]));
   const positionOf = (account: Uint8Array) => positions.get(bytesKey(account)) ?? candidates.length;
   const limit = constants.maxElectingVoters;
+  const members = needs.voterList.members()[Symbol.iterator]();
   const ballots: Ballot<Staker>[] = [];
   let leastNominated: bigint | undefined;
-  let seen = 0;
-  for (const stash of needs.voterList.members()) {
-    if (ballots.length >= limit || seen++ >= 2 * limit) break;
-    const bond = ledgerOf(stash);
-    const budget = bond ? voteWeight(bond.active, factor) : 0n;
-    if (budget === 0n) continue;
-    const position = positionOf(stash);
-    const candidate = candidates[position];
-    const targets = candidate ? [position] : (storage.nominators.get(stash)?.targets.map(positionOf) ?? []);
-    if (targets.length === 0) continue;
-    if (candidate) candidate.term = bond?.vividStaking;
-    else leastNominated = min(leastNominated ?? budget, budget);
-    ballots.push({ who: candidate ?? { stash, term: bond?.vividStaking }, budget, targets });
+
+  // Each batch is as many as may still be taken or seen. A second one makes up for voters that were skipped.
+  for (let seen = 0; ; ) {
+    const batch = nextOf(members, Math.min(limit - ballots.length, 2 * limit - seen));
+    if (batch.length === 0) break;
+    seen += batch.length;
+    for (const { stash, stake, term, targets } of readVoters(batch, positionOf)) {
+      const position = positionOf(stash);
+      const candidate = candidates[position];
+      const budget = voteWeight(stake, factor);
+      if (budget === 0n || (!candidate && targets.length === 0)) continue;
+      if (candidate) candidate.term = term;
+      else leastNominated = min(leastNominated ?? budget, budget);
+      ballots.push({ who: candidate ?? { stash, term }, budget, targets: candidate ? [position] : targets });
+    }
   }
   storage.minimumActiveStake.put(leastNominated ?? 0n);
   return ballots;
+}
+
+function nextOf<T>(items: Iterator<T>, count: number): T[] {
+  const taken: T[] = [];
+  while (taken.length < count) {
+    const next = items.next();
+    if (next.done) break;
+    taken.push(next.value);
+  }
+  return taken;
 }
 
 export function holdElection(): Elected {
