@@ -2,7 +2,7 @@
 import { stringToHex } from '@polkadot/util';
 import { describe, expect, test } from 'vitest';
 import * as limits from '../../../rpc/limits.ts';
-import { failure, httpRequest, rawSocket, request, upgrade } from '../../support/rpc.ts';
+import { failure, httpRequest, rawSocket, request, upgrade, watch } from '../../support/rpc.ts';
 import { DevNode, NUMBER_KEY, useDevNode } from './dev-node.ts';
 import { Follower } from './follower.ts';
 
@@ -133,6 +133,17 @@ describe('fixed', () => {
     expect(await failure(subscribe(['0x00']))).toMatchObject(refusal(-32602, 'watched keys'));
     await client.call('state_unsubscribeStorage', ids[0]);
     await subscribe(['0x00']);
+  });
+
+  test('a subscriber that never reads is closed, while blocks are made and others miss none', async () => {
+    const [deaf, reader] = [await node.connect(), await node.connect()];
+    for (let i = 0; i < 500; i++) await deaf.call('chain_subscribeNewHeads');
+    deaf.socket.pause();
+    const heads = await watch(reader, 'chain_subscribeNewHeads');
+    const first = await node.numberOf();
+    await reader.call('dev_newBlock', { count: 200 });
+    await node.process.waitFor(/Closed an RPC connection that left more than \d+ bytes unread/);
+    expect(heads.all.map(({ number }) => Number(number))).toEqual(times(201, (i) => first + i));
   });
 
   test('follows', async () => {

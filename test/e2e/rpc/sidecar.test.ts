@@ -44,7 +44,7 @@ describe('@substrate/api-sidecar', () => {
       sidecar.stderr.on('data', read);
       sidecar.on('exit', () => reject(new Error(output)));
     });
-    await node.call('dev_advance', { eras: 1 });
+    await node.call('dev_advance', { eras: 2 });
   });
   afterAll(() => void sidecar.kill());
 
@@ -96,6 +96,17 @@ describe('@substrate/api-sidecar', () => {
       numSlashingSpans: '0',
       staking: { stash, total: bond, active: bond, unlocking: [] },
     });
+  });
+
+  test('staking payouts agree with what the chain then pays', async () => {
+    const stash = stashOf('Eve');
+    const { erasPayouts } = await ask(`/accounts/${stash}/staking-payouts?era=1&depth=1`);
+    const { nominatorStakingPayout } = erasPayouts[0].payouts.find(
+      ({ validatorId }) => validatorId === VALIDATORS[0],
+    );
+    const { events } = await send(node.api.tx.staking.payoutStakers(VALIDATORS[0], 1), alice);
+    const { event } = events.find(({ event }) => event.method === 'Rewarded' && event.data[0].eq(stash));
+    expect(nominatorStakingPayout).toBe(event.data[2].toString());
   });
 
   test('staking progress', async () => {
