@@ -14,6 +14,8 @@ export interface RpcLimits {
 
 /** Sockets beyond `maxConnections` that may idle between HTTP requests or wait for their refusal. */
 export const SPARE_SOCKETS = 512;
+/** Parsing cannot be sliced, and 15 MB of brackets would take seconds and hundreds of megabytes. */
+export const MAX_VALUES_PER_REQUEST = 1_048_576;
 /** With this many calls unanswered, a connection is not read until one ends. */
 export const MAX_CALLS_IN_FLIGHT = 4096;
 /** With this much unsent, a connection is not read, and streams to it wait. */
@@ -36,6 +38,8 @@ export const MAX_WATCHED_KEY_BYTES = 1024;
 export const MAX_LONG_READS = 4;
 /** Past this many new blocks in one re-org, storage subscribers hear only of the last. */
 export const MAX_REPLAYED_BLOCKS = 256;
+/** Where two heads differ in more keys than this, each storage subscriber's own keys are compared instead. */
+export const MAX_SHARED_DIFFERENCES = 4096;
 
 export const MAX_FOLLOWS_PER_CONNECTION = 4;
 export const MAX_OPERATIONS_PER_FOLLOW = 16;

@@ -4,10 +4,11 @@ import { bytesEqual, bytesKey, keyBytes } from '../../primitives/bytes.ts';
 import { toHex } from '../../primitives/hex.ts';
 import type { Backend, BlockInfo, ChainBackend, ChainListener, Changes } from '../backend.ts';
 import { invalidParam } from '../errors.ts';
-import { hexOrNull } from '../json.ts';
+import { hexOrNull, memoized } from '../json.ts';
 import {
   MAX_ITEMS_PER_CALL,
   MAX_REPLAYED_BLOCKS,
+  MAX_SHARED_DIFFERENCES,
   MAX_WATCHED_KEY_BYTES,
   MAX_WATCHED_KEYS_PER_CONNECTION,
 } from '../limits.ts';
@@ -46,6 +47,17 @@ function differing(chain: ChainBackend, from: BlockInfo, to: BlockInfo, watched:
   });
 }
 
+function differences(chain: ChainBackend, from: BlockInfo, to: BlockInfo): Changes | undefined {
+  const changes = new Map<string, Uint8Array | undefined>();
+  for (const { key, after } of chain.diff(from.hash, to.hash)) {
+    if (changes.set(bytesKey(key), after).size > MAX_SHARED_DIFFERENCES) return undefined;
+  }
+  return changes;
+}
+
+/** By event and new block. All subscribers take the same steps, so a re-org compares its states only once. */
+const sharedDifferences = memoized((_event: object) => new Map<BlockInfo, Changes | undefined>());
+
 function follower(chain: ChainBackend, watched: Watched, send: (update: object) => void): ChainListener {
   let imported: { block: BlockInfo; changes: Changes } | undefined;
   const report = (block: BlockInfo, changes: Pair[]) => {
@@ -55,13 +67,20 @@ function follower(chain: ChainBackend, watched: Watched, send: (update: object) 
     imported(event) {
       imported = event;
     },
-    best({ block, ancestor, retracted, enacted }) {
+    best(event) {
+      const { block, ancestor, retracted, enacted } = event;
       let previous = retracted[0] ?? ancestor;
+      const changesTo = (next: BlockInfo) => {
+        const extendsPrevious = bytesEqual(next.header.parentHash, previous.hash);
+        if (extendsPrevious && imported && bytesEqual(imported.block.hash, next.hash))
+          return imported.changes;
+        const shared = sharedDifferences(event);
+        if (!shared.has(next)) shared.set(next, differences(chain, previous, next));
+        return shared.get(next);
+      };
       const replayable = enacted.length > 0 && enacted.length <= MAX_REPLAYED_BLOCKS;
       for (const next of replayable ? enacted.filter(({ hash }) => chain.hasState(hash)) : [block]) {
-        const extendsPrevious = bytesEqual(next.header.parentHash, previous.hash);
-        const changes =
-          extendsPrevious && imported && bytesEqual(imported.block.hash, next.hash) && imported.changes;
+        const changes = changesTo(next);
         report(next, changes ? written(changes, watched) : differing(chain, previous, next, watched));
         previous = next;
       }

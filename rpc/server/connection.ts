@@ -12,13 +12,11 @@ import {
   STALLED_AFTER_MS,
   TIME_SLICE_MS,
 } from '../limits.ts';
-import { type Dispatcher, Exchange, errorReply, type RpcLog } from './dispatcher.ts';
+import { type Dispatcher, Exchange, errorReply, leadingId, type RpcLog } from './dispatcher.ts';
 import { type Outlet, Subscriptions } from './subscriptions.ts';
 
 const GOING_AWAY = 1001;
 const CLOSE_GRACE_MS = 200;
-/** Finds the id of a request too big to parse, so that its caller does not wait for ever. */
-const LEADING_ID = /^\s*\{\s*(?:"jsonrpc"\s*:\s*"2\.0"\s*,\s*)?"id"\s*:\s*(?:(\d{1,15})\D|"([\w-]*)")/;
 
 export interface ConnectionOptions {
   dispatcher: Dispatcher;
@@ -194,8 +192,7 @@ export class Connection implements Outlet {
     const { dispatcher, limits } = this.#options;
     const size = data.length;
     if (size > limits.maxRequestBytes) {
-      const [, number, text] = LEADING_ID.exec(data.toString('utf8', 0, 200)) ?? [];
-      this.send(errorReply(number ? Number(number) : (text ?? null), requestTooBig(limits.maxRequestBytes)));
+      this.send(errorReply(leadingId(data.toString('utf8', 0, 200)), requestTooBig(limits.maxRequestBytes)));
       return;
     }
     const exchange = new Exchange(this, this.#subscriptions);

@@ -1,6 +1,6 @@
 // Turns the text of a request or a batch into the text of its reply, whatever the transport.
 import { ErrorCode, messageOf, RpcError, responseTooBig, unsafeCall } from '../errors.ts';
-import type { RpcLimits } from '../limits.ts';
+import { MAX_VALUES_PER_REQUEST, type RpcLimits } from '../limits.ts';
 import type { Call, Caller } from '../method.ts';
 import { Pacer } from '../pacer.ts';
 import { argumentList, isRecord, quote, refuse } from '../params.ts';
@@ -43,8 +43,28 @@ export function errorReply(id: Id, { code, message, data }: RpcError): string {
   return JSON.stringify({ jsonrpc: '2.0', id, error: { code, message, data } });
 }
 
+const LEADING_ID = /^\s*\{\s*(?:"jsonrpc"\s*:\s*"2\.0"\s*,\s*)?"id"\s*:\s*(?:(\d{1,15})\D|"([\w-]*)")/;
+
+/** The id of a request too big to parse, if it comes first, so that its caller does not wait for ever. */
+export function leadingId(text: string): Id {
+  const [, number, word] = LEADING_ID.exec(text) ?? [];
+  return number ? Number(number) : (word ?? null);
+}
+
 function invalidRequest(id: Id, why: string): string {
   return errorReply(id, new RpcError(ErrorCode.invalidRequest, 'Invalid request', why));
+}
+
+/** Counts the marks that start a value, those inside strings too. */
+function hasTooManyValues(text: string): boolean {
+  if (text.length <= MAX_VALUES_PER_REQUEST) return false;
+  let count = 0;
+  for (const mark of '[{,') {
+    for (let at = text.indexOf(mark); at >= 0; at = text.indexOf(mark, at + 1)) {
+      if (++count > MAX_VALUES_PER_REQUEST) return true;
+    }
+  }
+  return false;
 }
 
 const unsubscribeArguments = argumentList({
@@ -68,6 +88,10 @@ export class Dispatcher {
 
   /** Never throws or rejects. */
   handle(text: string, exchange: Exchange): Reply | Promise<Reply> {
+    if (hasTooManyValues(text)) {
+      const why = `The limit is ${MAX_VALUES_PER_REQUEST} JSON values`;
+      return errorReply(leadingId(text), new RpcError(ErrorCode.requestTooBig, 'Request is too big', why));
+    }
     let message: unknown;
     try {
       message = JSON.parse(text);

@@ -15,7 +15,9 @@ import {
   BROADCAST_RETRY_BLOCKS,
   MAX_BROADCASTS_PER_CONNECTION,
   MAX_PINS,
+  MAX_REPLAYED_BLOCKS,
   MAX_RETRIED_BROADCASTS,
+  MAX_SHARED_DIFFERENCES,
 } from '../../rpc/limits.ts';
 import { BareClient } from '../support/node.ts';
 import { failure, watch } from '../support/rpc.ts';
@@ -44,11 +46,11 @@ const validator = {
   explain: () => '',
 };
 
-async function serve(chain, properties = {}) {
+async function serve(chain, { properties = {}, pool = DEFAULT_POOL } = {}) {
   const server = await startRpc({
     config: { ...DEFAULT_RPC, port: 0 },
     chain,
-    pool: new TransactionPool(validator, DEFAULT_POOL),
+    pool: new TransactionPool(validator, pool),
     keystore: new Keystore(),
     info: { name: 'Toy', chainType: 'Live', properties },
     isAuthority: false,
@@ -164,6 +166,47 @@ test('a client hears of a block only once it is flushed', async () => {
   expect(order).toEqual(['flushed', 'told', 'told']);
 });
 
+test.each([1, MAX_SHARED_DIFFERENCES + 1])(
+  'a re-org of %i keys reaches storage subscribers',
+  async (count) => {
+    const chain = await openToyChain({ entries: [['k0', 'old']], statePruning: 1 });
+    const client = await serve(chain);
+    const [keyed, all] = [
+      await watch(client, 'state_subscribeStorage', [hex('k0'), hex('same')]),
+      await watch(client, 'state_subscribeStorage'),
+    ];
+    addBlock(
+      chain,
+      chain.genesis,
+      Array.from({ length: count }, (_, i) => edit(`k${i}`, 'new')),
+    );
+    const rival = addBlock(chain, chain.genesis, [], { finalize: true });
+    await client.call('system_name');
+    expect(keyed.all.slice(1).map(({ changes }) => changes)).toEqual([
+      [[hex('k0'), hex('new')]],
+      [[hex('k0'), hex('old')]],
+    ]);
+    expect([all.all[1].block, all.all[1].changes.length]).toEqual([toHex(rival.hash), count]);
+  },
+);
+
+test.each([MAX_REPLAYED_BLOCKS, MAX_REPLAYED_BLOCKS + 1])(
+  'a jump of %i blocks ends on the right values',
+  async (count) => {
+    const chain = await openToyChain();
+    const tip = addBlocks(chain, chain.genesis, count, { best: false }).at(-1);
+    const client = await serve(chain);
+    const updates = await watch(client, 'state_subscribeStorage', [hex('n')]);
+    chain.setHead(tip.hash);
+    await client.call('system_name');
+    expect(updates.all).toHaveLength(1 + (count > MAX_REPLAYED_BLOCKS ? 1 : count));
+    expect(updates.all.at(-1)).toEqual({
+      block: toHex(tip.hash),
+      changes: [[hex('n'), hex(String(count).padStart(40))]],
+    });
+  },
+);
+
 test('only finalized pins count towards the limit that stops a follower', async () => {
   const chain = await openToyChain();
   const client = await serve(chain);
@@ -211,7 +254,32 @@ describe('broadcasts', () => {
   });
 });
 
+test('a full pool refuses with 1016, or with a dropped event', async () => {
+  const client = await serve(await openToyChain(), { pool: { ...DEFAULT_POOL, maxCount: 1 } });
+  await client.call('author_submitExtrinsic', '0x01');
+  const naming = expect.stringContaining('--pool-limit');
+  expect(await failure(client.call('author_submitExtrinsic', '0x02'))).toMatchObject({
+    code: 1016,
+    data: naming,
+  });
+  const events = await watch(client, 'transactionWatch_v1_submitAndWatch', '0x02');
+  expect(await events.next()).toEqual({ event: 'dropped', error: naming });
+});
+
+test("a block's justifications are arrays of numbers", async () => {
+  const chain = await openToyChain();
+  const { hash } = addBlock(chain, chain.best);
+  chain.finalize(hash, { justification: { engine: 'FRNK', data: Uint8Array.of(1, 2) } });
+  const { justifications } = await (await serve(chain)).call('chain_getBlock');
+  expect(justifications).toEqual([
+    [
+      [70, 82, 78, 75],
+      [1, 2],
+    ],
+  ]);
+});
+
 test('a property too large for a JSON number is sent as a string', async () => {
-  const client = await serve(await openToyChain(), { supply: 10n ** 24n });
+  const client = await serve(await openToyChain(), { properties: { supply: 10n ** 24n } });
   expect(await client.call('system_properties')).toEqual({ supply: `1${'0'.repeat(24)}` });
 });

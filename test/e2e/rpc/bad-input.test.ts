@@ -27,7 +27,7 @@ describe('the envelope', () => {
     socket.close();
   });
 
-  test('nesting of any depth is refused as an argument', async () => {
+  test('deep nesting is refused as an argument', async () => {
     const deep = `${'['.repeat(200_000)}${']'.repeat(200_000)}`;
     for (const name of ['state_queryStorageAt', 'chain_getBlockHash', 'dev_setStorage']) {
       const body = `{"jsonrpc":"2.0","id":1,"method":"${name}","params":${deep}}`;

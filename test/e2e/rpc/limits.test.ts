@@ -102,6 +102,15 @@ describe('fixed', () => {
   const node = useDevNode(['--sealing', 'manual'], { withApi: false, env });
   const { call } = node;
 
+  test('values in a request', async () => {
+    const nested = `${'['.repeat(7_000_000)}${']'.repeat(7_000_000)}`;
+    const body = `{"jsonrpc":"2.0","id":7,"method":"system_name","params":${nested}}`;
+    expect((await httpRequest(node.httpUrl, { body })).json).toMatchObject({
+      id: 7,
+      error: { code: -32007, data: expect.stringContaining(String(limits.MAX_VALUES_PER_REQUEST)) },
+    });
+  });
+
   test('keys a page', async () => {
     await store(node, 'page/', 1001, 1);
     expect(await call('state_getKeysPaged', stringToHex('page/'), 1000)).toHaveLength(1000);
