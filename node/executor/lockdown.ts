@@ -60,10 +60,14 @@ const INDEXED_TYPES = [
   Object,
   Object.getPrototypeOf(Uint8Array),
   Uint8Array,
+  Buffer,
+  Int8Array,
+  Int16Array,
   Uint16Array,
   Uint32Array,
   Int32Array,
   Float64Array,
+  BigInt64Array,
   BigUint64Array,
 ];
 
@@ -91,4 +95,6 @@ export function lockDownRealm(): void {
   Error.prepareStackTrace = formatStack;
   for (const { prototype } of INDEXED_TYPES) freezeKeepingElementsFast(prototype);
   hardenIntrinsics();
+  // Freezing left this prototype a dictionary, and enumerating an heir has V8 make it fast again.
+  for (const _ in Object.create(Buffer.prototype));
 }
