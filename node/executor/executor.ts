@@ -12,6 +12,7 @@ import type { HostServices } from './host.ts';
 import { Runtime } from './runtime.ts';
 import { SignatureCache } from './signature-cache.ts';
 import { cachedChecks } from './signature-checks.ts';
+import { surviveStrayPromises } from './stray-promises.ts';
 import { type CallOptions, ExecutionError } from './types.ts';
 
 export const MAX_LOADED_RUNTIMES = 8;
@@ -37,6 +38,7 @@ export class Executor {
     if (loaded && !loaded.spoiled) return loaded;
     const code = state.read(bytesKey(CODE_KEY));
     if (!code) throw new ExecutionError('BadCode', 'The state holds no runtime under :code');
+    surviveStrayPromises();
     const runtime = new Runtime(code, this.#services);
     this.#runtimes.set(key, runtime);
     return runtime;

@@ -8,6 +8,7 @@ const MAX_MAPPED_BUNDLES = 16;
 
 /** By script name. A map is parsed when a trace first needs it. */
 const sources = new BoundedCache<string, { text: string; map?: SourceMap | null }>(MAX_MAPPED_BUNDLES);
+const runtimeErrors = new WeakSet<object>();
 let runningCalls = 0;
 
 /** Gives the script name under which to evaluate the bundle. */
@@ -53,13 +54,22 @@ function runtimeFrame(script: string, site: NodeJS.CallSite): string {
   return name && name !== 'eval' ? `${name} (${place})` : place;
 }
 
+/** Whether an error's stack, once it has been read, passes through a runtime. */
+export function aroseInRuntime(error: unknown): boolean {
+  return runtimeErrors.has(Object(error));
+}
+
 /** For `Error.prepareStackTrace`. */
 export function formatStack(error: Error, sites: NodeJS.CallSite[]): string {
   let stack = Error.prototype.toString.call(error);
   for (const site of sites) {
     const script = site.getScriptNameOrSourceURL();
-    if (script?.startsWith(SCRIPT_PREFIX)) stack += `\n    at ${runtimeFrame(script, site)}`;
-    else if (runningCalls === 0) stack += `\n    at ${site.toString()}`;
+    if (script?.startsWith(SCRIPT_PREFIX)) {
+      runtimeErrors.add(error);
+      stack += `\n    at ${runtimeFrame(script, site)}`;
+    } else if (runningCalls === 0) {
+      stack += `\n    at ${site.toString()}`;
+    }
   }
   return stack;
 }

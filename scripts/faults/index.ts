@@ -3,7 +3,7 @@ import { Argument, program } from 'commander';
 import { integerIn } from '../../node/cli/values.ts';
 import { type KillReport, killDevChain, killValidator } from './kills.ts';
 
-const REPORT_EVERY = 20;
+const REPORT_EVERY = 10;
 const VICTIMS = { dev: killDevChain, validator: killValidator };
 
 program
