@@ -35,6 +35,10 @@ function say(text: string): void {
   process.stdout.write(`${process.stdout.isTTY ? CLEAR_LINE : ''}${text}\n`);
 }
 
+function shellWord(text: string): string {
+  return /^[\w./:-]+$/.test(text) ? text : `'${printable(text).replaceAll("'", `'\\''`)}'`;
+}
+
 function heights(nodes: readonly TestnetNode[]): string {
   const highest = (height: 'best' | 'finalized') => Math.max(...nodes.map((node) => node[height]));
   const each = nodes.map(
@@ -131,7 +135,7 @@ class Testnet {
     const [first] = this.nodes;
     say(`\nApps:  https://polkadot.js.org/apps/?rpc=${encodeURIComponent(first?.url ?? '')}`);
     say(`Logs:  ${printable(this.#folder)}`);
-    say(`Join:  loam --chain ${JSON.stringify(this.specFile)} --tmp --bootnodes ${first?.address}\n`);
+    say(`Join:  loam --chain ${shellWord(this.specFile)} --tmp --bootnodes ${first?.address}\n`);
   }
 
   /** The others go on without it, which is what someone who killed it wants to see. */

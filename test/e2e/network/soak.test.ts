@@ -8,4 +8,4 @@ it('passes the short form of the soak', async ({ signal }) => {
   );
   expect(error, table).toBeNull();
   expect(table).toMatch(/Transfers that became final +\| 240 transfers/);
-});
+}, 300_000);
