@@ -16,7 +16,7 @@ interface Cell {
   value: bigint;
 }
 
-/** Returns a list of the same length and order whose sum is `target`. An empty list stays empty. */
+/** Each value keeps its position, adjusted so that all add up to `target`. An empty list stays empty. */
 export function normalize(values: readonly bigint[], target: bigint, width: Unsigned = U128): bigint[] {
   let sum = 0n;
   for (const value of values) sum += value;

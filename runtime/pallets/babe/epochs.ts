@@ -13,6 +13,7 @@ import type {
   BlockAuthor,
   KeyedValidator,
   SessionHandler,
+  SessionLength,
   SessionSchedule,
   SlotClock,
 } from '../interfaces/index.ts';
@@ -103,9 +104,10 @@ export const babeSessionHandler: SessionHandler = {
   onDisabled: (index) => announce({ type: 'OnDisabled', value: index }),
 };
 
-export const epochSchedule: SessionSchedule & { sessionMillis(): bigint } = {
+export const epochSchedule: SessionSchedule & Required<SessionLength> = {
   shouldEndSession: () => epochOf(storage.currentSlot.get()) > storage.epochIndex.get(),
   sessionMillis: () => constants.epochDuration * constants.slotDuration,
+  blockMillis: () => constants.slotDuration,
 };
 
 export const slotClock: SlotClock = {

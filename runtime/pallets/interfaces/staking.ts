@@ -29,7 +29,7 @@ export interface AppliedSlash {
 }
 
 export interface SlashListener {
-  /** May run as a block initializes, and so must not throw. */
+  /** May run as a block initializes. If it throws, that is logged and its writes are undone; the slash stands. */
   onSlash(slash: AppliedSlash): void;
 }
 
@@ -51,4 +51,6 @@ export interface ScoreProvider {
 export interface SessionLength {
   /** How long a session lasts when no time is lost, in milliseconds. */
   sessionMillis(): bigint;
+  /** The time from one block to the next, in milliseconds. Counts as 0 if left out. */
+  blockMillis?(): bigint;
 }

@@ -31,7 +31,7 @@ export const stakingApi = runtimeApi('StakingApi', 1, {
 
 export const vividStakingApi = runtimeApi('VividStakingApi', 1, {
   estimateStakingPayout: apiMethod({
-    docs: 'What the active era will pay a stash, if it runs its full length and all validators earn alike.',
+    docs: "A stash's reward for the active era, supposing that the era ends on time with the points evenly spread.",
     args: { account: AccountId },
     returns: Balance,
     run: ({ account }) => estimatePayout(account),

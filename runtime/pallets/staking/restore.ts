@@ -39,6 +39,8 @@ export function restoreLedger(stash: Uint8Array, repair: Repair): void {
   ensure(!isAnotherStash && !controlsAnother(controller, stash), errors.CannotRestoreLedger);
 
   if (!controlsAnother(oldController, stash)) storage.ledger.remove(oldController);
+  // A ledger left under the stash's own key would go on voting in its name.
+  if (!controlsAnother(stash, stash)) storage.ledger.remove(stash);
   storage.bonded.insert(stash, controller);
   if (storage.payee.get(stash) === undefined) storage.payee.insert(stash, { type: 'Staked' });
   const { unlocking } = repair;

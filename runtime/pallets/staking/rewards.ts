@@ -146,12 +146,19 @@ export function payPage(validator: Uint8Array, era: number, askedPage?: number):
   return dues.length - 1;
 }
 
-/** What the active era will pay a stash, if it runs its full length and all validators earn alike. */
+/** An era is timed from its first block to its last, which is one block short of its sessions. */
+function fullEraMillis(): bigint {
+  const { sessionLength } = needs;
+  const sessions = BigInt(constants.sessionsPerEra) * sessionLength.sessionMillis();
+  return saturatingSub(sessions, sessionLength.blockMillis?.() ?? 0n);
+}
+
+/** Works out the active era's payouts ahead of time, as if it were not cut short and the points were even. */
 export function estimatePayout(account: Uint8Array): bigint {
   if (payeeOf(account) === undefined) return 0n;
   const era = activeEra();
   const exposures = [...storage.erasStakersOverview.iter([era])];
-  const { pay } = potOf(era, BigInt(constants.sessionsPerEra) * needs.sessionLength.sessionMillis());
+  const { pay } = potOf(era, fullEraMillis());
   const share = Perbill.mul(Perbill.fromRational(1, exposures.length), pay);
 
   let sum = 0n;

@@ -59,8 +59,7 @@ export const ActiveEraInfo = named(
   struct({ index: EraIndex, start: option(u64) }),
 );
 
-export type IndividualExposure = scale.Infer<typeof IndividualExposure>;
-export const IndividualExposure = named(
+const IndividualExposure = named(
   'sp_staking::IndividualExposure',
   struct({ who: AccountId, value: CompactBalance }),
 );
@@ -115,7 +114,7 @@ export const SpanRecord = named(
   struct({ slashed: Balance, paidOut: Balance }),
 );
 
-export const FORCING_MODES = ['NotForcing', 'ForceNew', 'ForceNone', 'ForceAlways'] as const;
+const FORCING_MODES = ['NotForcing', 'ForceNew', 'ForceNone', 'ForceAlways'] as const;
 export type Forcing = scale.Infer<typeof Forcing>;
 export const Forcing = named('pallet_staking::Forcing', scale.plainEnum(FORCING_MODES));
 

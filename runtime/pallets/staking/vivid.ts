@@ -1,4 +1,4 @@
-// Interest, and vivid terms. A staker may lock its bond for whole months in return for a higher rate. A term
+// Interest, and vivid terms. A staker that commits its bond for some months earns a higher rate. A term
 // is scheduled until its first era is elected, running until its last era has ended, and then over.
 import { Perbill, U32 } from '../../../primitives/arithmetic/index.ts';
 import { dispatchErrors, ensure } from '../../frame/index.ts';

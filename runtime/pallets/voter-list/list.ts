@@ -8,8 +8,7 @@ import { constants, events, type Node, storage } from './pallet.ts';
 
 type Link = Uint8Array | undefined;
 
-export const bagOf = (score: bigint): bigint =>
-  constants.bagThresholds.find((upper) => upper >= score) ?? U64.max;
+const bagOf = (score: bigint): bigint => constants.bagThresholds.find((upper) => upper >= score) ?? U64.max;
 
 const bagAt = (upper: bigint) => storage.listBags.get(upper) ?? { head: undefined, tail: undefined };
 
@@ -41,7 +40,7 @@ export function moveInFront(node: Node, of: Uint8Array): void {
   join(node.bagUpper, node.id, of);
 }
 
-/** Bags from high to low, each from head to tail. The count ends a loop that raw storage writes have made. */
+/** The heaviest bag comes first. The count ends a loop that raw storage writes have made. */
 function* nodes(): Generator<Node> {
   let left = storage.listNodes.count();
   for (const [, { head }] of [...storage.listBags.iter()].sort(([a], [b]) => (a > b ? -1 : 1))) {

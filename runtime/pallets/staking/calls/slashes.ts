@@ -5,7 +5,7 @@ import { u32, vec } from '../../../../primitives/scale/index.ts';
 import { call, ensure, ensureRoot, ensureSigned } from '../../../frame/index.ts';
 import { activeEra } from '../ledger.ts';
 import { constants, errors, events, storage } from '../pallet.ts';
-import { applyDeferred, takeDeferred } from '../slashing/deferred.ts';
+import { applyDeferred, type DeferredSlash, takeDeferred } from '../slashing/deferred.ts';
 import { stakingOffenceHandler } from '../slashing/offences.ts';
 import { EraIndex, SlashKey } from '../types.ts';
 import { weights } from '../weights.ts';
@@ -13,14 +13,18 @@ import { weights } from '../weights.ts';
 const cancelWeight = ({ length }: unknown[]) =>
   weights.cancelDeferredSlash.base + weights.cancelDeferredSlash.perSlash * BigInt(length);
 
-function isAmong(keys: readonly SlashKey[]): (key: SlashKey) => boolean {
+/** Removes the slashes of `dueEra` that have these keys, and returns them in the order of the keys. */
+function takeByKeys(dueEra: number, keys: readonly SlashKey[]): DeferredSlash[] {
   const text = (key: SlashKey) => bytesKey(SlashKey.encode(key));
-  const wanted = new Set(keys.map(text));
-  return (key) => wanted.has(text(key));
+  const found = new Map(keys.map((key): [string, DeferredSlash[]] => [text(key), []]));
+  for (const slash of takeDeferred(dueEra, (key) => found.has(text(key)))) {
+    found.get(text(slash.key))?.push(slash);
+  }
+  return [...found.values()].flat();
 }
 
-function cancel(slashEra: number, matches: (key: SlashKey, index: number) => boolean): void {
-  for (const { key, record } of takeDeferred(slashEra, matches)) {
+function noteCancelled(slashEra: number, slashes: readonly DeferredSlash[]): void {
+  for (const { key, record } of slashes) {
     events.SlashCancelled({ slashEra, slashKey: key, payout: record.payout });
   }
 }
@@ -39,7 +43,8 @@ export const slashCalls = {
       ensure(isRising, errors.NotSortedAndUnique);
       ensure(last < storage.unappliedSlashes.decodeLen(era), errors.InvalidSlashIndex);
       const chosen = new Set(slashIndices);
-      cancel(era, (_, index) => chosen.has(index));
+      const slashes = takeDeferred(era, (_, index) => chosen.has(index));
+      noteCancelled(era, slashes);
     },
   }),
   applySlash: call({
@@ -51,7 +56,7 @@ export const slashCalls = {
     run(origin, { slashEra, slashKey }) {
       ensureSigned(origin);
       ensure(slashEra <= activeEra(), errors.EraNotStarted);
-      const slashes = takeDeferred(slashEra, isAmong([slashKey]));
+      const slashes = takeByKeys(slashEra, [slashKey]);
       ensure(slashes.length > 0, errors.InvalidSlashRecord);
       for (const slash of slashes) applyDeferred(slash, slashEra);
       return { paysFee: false };
@@ -77,7 +82,7 @@ export const slashCalls = {
     run(origin, { era, slashKeys }) {
       ensureRoot(origin);
       ensure(slashKeys.length > 0, errors.EmptyTargets);
-      cancel(era, isAmong(slashKeys));
+      noteCancelled(era, takeByKeys(era, slashKeys));
     },
   }),
 };

@@ -18,7 +18,7 @@ function byHash(voters: readonly Voter[], hash: (stash: Uint8Array) => Uint8Arra
   return keyed.sort((a, b) => (a.key < b.key ? -1 : a.key > b.key ? 1 : 0)).map(({ voter }) => voter);
 }
 
-/** In the order of `stashes`. A broken bond has no stake, and a validator no targets. */
+/** In the order of `stashes`. A stash without a ledger has no stake, and a validator no targets. */
 export function readVoters(
   stashes: readonly Uint8Array[],
   positionOf: (target: Uint8Array) => number,

@@ -1,5 +1,7 @@
 import { min, saturatingSub } from '../../../../primitives/arithmetic/index.ts';
-import { attempt } from '../../../frame/index.ts';
+import { isExhaustion } from '../../../frame/failure.ts';
+import { attempt, transactional } from '../../../frame/index.ts';
+import type { AppliedSlash } from '../../interfaces/index.ts';
 import { type Bond, findBond, save } from '../ledger.ts';
 import { slashLedger } from '../ledger-slash.ts';
 import { constants, events, log, needs } from '../pallet.ts';
@@ -15,6 +17,18 @@ function seize(bond: Bond, amount: bigint): bigint | undefined {
   if (outcome.ok) return outcome.value;
   log.error(bond.stash, `could not be slashed: ${outcome.error}`);
   return undefined;
+}
+
+/** If a listener's fault ended the block, no block could start the era, nor carry the upgrade that mends it. */
+function tellListeners(slash: AppliedSlash): void {
+  for (const listener of needs.slashListeners) {
+    try {
+      transactional(() => listener.onSlash(slash));
+    } catch (error) {
+      if (isExhaustion(error)) throw error;
+      log.error('A listener failed on the slash of', slash.stash, 'and its changes were undone:', error);
+    }
+  }
 }
 
 /** Takes what a record says is owed. Reporters share its bounty, and the rest goes to the treasury. */
@@ -33,9 +47,7 @@ export function applySlash(record: UnappliedSlash, offenceEra: number): void {
     taken += seized;
     bounty = saturatingSub(bounty, amount - seized);
     events.Slashed({ staker: stash, amount });
-    for (const listener of needs.slashListeners) {
-      listener.onSlash({ stash, amount, active: bond.active, unlocking: bond.unlocking });
-    }
+    tellListeners({ stash, amount, active: bond.active, unlocking: bond.unlocking });
   }
 
   // These mints only hand on what was just destroyed, so the issuance limit has no say in them.

@@ -272,6 +272,16 @@ describe('mending a ledger', () => {
     expect([chain.ledger(N), chain.ledger(A)]).toEqual(['500 = 500', '1000 = 1000']);
   });
 
+  test('restored to a new controller, a stash keeps no ledger under its own key', () => {
+    const chain = stakingChain();
+    chain.broken(() => {
+      storage.bonded.insert(N, A);
+      chain.send(ROOT, ...restore(N, { maybeController: Y, maybeTotal: 200n }));
+    });
+    chain.toEra(1);
+    expect(storage.erasStakers.get([1, A]).others).toEqual([{ who: N, value: 200n }]);
+  });
+
   test('the values given must make a sound ledger', () => {
     const chain = stakingChain({ maxUnlockingChunks: 2 });
     const chunks = (...rows) => ({ maybeUnlocking: rows.map(([value, era]) => ({ value, era })) });

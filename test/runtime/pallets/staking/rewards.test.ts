@@ -94,11 +94,23 @@ describe('the pot', () => {
 
   test('the estimate takes a full era and equal points', () => {
     const chain = stakingChain(
-      { inflation: DEFAULT_INFLATION, sessionsPerEra: 487 },
+      { inflation: DEFAULT_INFLATION, sessionsPerEra: 488 },
       { slotDuration: 21_600_000 },
     );
-    // That is a third of a year, and so 892 of its 2,675. Each validator is due a quarter.
+    // From its first block to its last that is a third of a year, and so 892 of its 2,675. Each validator is due a quarter.
     expect([A, N, B, X].map(chain.estimate)).toEqual([149n, 74n, 223n, 0n]);
+  });
+
+  test('where that holds, the estimate is the later payout', () => {
+    const stakers = [[A, A, 10n ** 15n, 'Validator'], nominator(N, 7n * 10n ** 14n, A)];
+    const chain = stakingChain(
+      { stakers, commissions: [[A, 10 * PERCENT]], inflation: DEFAULT_INFLATION },
+      { balance: 10n ** 16n },
+    );
+    chain.toEra(1);
+    const promised = [A, N].map((who) => `Rewarded ${names(who)} Staked ${chain.estimate(who)}`);
+    chain.toEra(2);
+    expect(chain.payout(A, 1).slice(1)).toEqual(promised);
   });
 });
 

@@ -1,4 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { dispatchErrors } from '../../../../runtime/frame/index.ts';
+import { Session } from '../../../../runtime/pallets/session/index.ts';
 import { System } from '../../../../runtime/pallets/system/index.ts';
 import {
   A,
@@ -236,6 +238,41 @@ describe('deferred slashes', () => {
     expect(slashed(chain.toEra(3))).toEqual(['Slashed B 100', 'Slashed D 100']);
   });
 
+  test('are cancelled in the order of the keys given, each once', () => {
+    const slashKeys = [key(D, 10), key(B, 10), key(D, 10)];
+    expect(threeDue().send(ROOT, 'cancelDeferredSlashByKey', { era: 3, slashKeys })).toEqual([
+      'SlashCancelled 3 D 100000000 0 5',
+      'SlashCancelled 3 B 100000000 0 5',
+    ]);
+  });
+
+  test("outlast a listener that throws: its writes are undone, and the others' stay", () => {
+    const heard = [];
+    const throwing = (error) => ({
+      onSlash() {
+        storage.canceledSlashPayout.put(1n);
+        throw error;
+      },
+    });
+    const listening = {
+      onSlash({ amount }) {
+        heard.push(amount);
+        storage.minNominatorBond.put(amount);
+      },
+    };
+    const slashListeners = [
+      throwing(new TypeError('a bug')),
+      listening,
+      throwing(dispatchErrors.Token.Frozen),
+    ];
+    const chain = stakingChain({}, { slashListeners });
+    chain.offend(A, 10);
+    expect(slashed(chain.toEra(3))).toEqual(['Slashed A 100', 'Slashed N 50']);
+    expect(heard).toEqual([100n, 50n]);
+    expect([storage.canceledSlashPayout.get(), storage.minNominatorBond.get()]).toEqual([0n, 50n]);
+    expect(chain.log()).toMatch(/A listener failed.*a bug.*Token\.Frozen/s);
+  });
+
   test('land before the chunks of their era can be withdrawn', () => {
     const chain = stakingChain();
     chain.send(N, 'unbond', { value: 500n });
@@ -313,6 +350,16 @@ describe('disabling', () => {
     expect(chain.disabled()).toBe('C');
     chain.toEra(1);
     expect([chain.disabled(), offending(chain)]).toEqual(['', []]);
+  });
+
+  test("ends early when a change of anyone's session keys takes effect", () => {
+    const chain = stakingChain({ sessionsPerEra: 6 });
+    chain.offend(A, 10);
+    chain.send(B, Session.calls.setKeys({ keys: { babe: X, grandpa: Y }, proof: new Uint8Array(0) }));
+    chain.toSession(1);
+    expect(chain.disabled()).toBe('A');
+    chain.toSession(2);
+    expect(chain.disabled()).toBe('');
   });
 
   test('of three validators none is disabled', () => {

@@ -173,6 +173,13 @@ describe('the issuance limit', () => {
     expect(chain.payout(A, 1).slice(1)).toEqual(['Rewarded A Staked 1', 'IssuanceLimitReached']);
   });
 
+  test('once Root has minted past it, the next payout mints nothing and switches staking off', () => {
+    const chain = limited(120);
+    chain.setBalance(Y, 20_000n);
+    expect(chain.payout(A, 0).slice(1)).toEqual(['IssuanceLimitReached']);
+    expect([chain.issuance(), storage.stakingActive.get()]).toEqual([90_000n, false]);
+  });
+
   test('is reached by a reward that fits exactly, and not by one that leaves room', () => {
     expect(limited(180).payout(A, 0).at(-1)).toBe('IssuanceLimitReached');
     expect(limited(181).payout(A, 0).at(-1)).toBe('Rewarded X Staked 30');
