@@ -13,6 +13,9 @@ program
   .option('--seed <number>', 'fixes the delays', integerIn(0, 0xffff_ffff), 1)
   .parse();
 
+// The nodes are ended on exit, which a signal would otherwise skip.
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
+
 const options = program.opts<{ kills: number; seed: number }>();
 for (const [name, run] of Object.entries(VICTIMS)) {
   if (program.args.length > 0 && !program.args.includes(name)) continue;

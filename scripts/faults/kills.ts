@@ -118,6 +118,15 @@ export async function killValidator(options: KillOptions): Promise<KillReport> {
   try {
     const [alice] = network.nodes;
     assert.ok(alice);
+    const assertNoEquivocation = () => {
+      for (const { name, output } of network.nodes) {
+        assert.equal(
+          /.*(sealed two blocks|signed two GRANDPA).*/.exec(output)?.[0],
+          undefined,
+          `${name} saw an equivocation`,
+        );
+      }
+    };
     const alone = ['--listen-addr', '/ip4/127.0.0.1/tcp/0', '--reserved-only', '--no-prometheus'];
     const victim: Victim = {
       args: [...network.chainArgs, '--base-path', alice.basePath, ...alice.args, ...alone],
@@ -127,6 +136,7 @@ export async function killValidator(options: KillOptions): Promise<KillReport> {
         return alice.url;
       },
       async kill() {
+        assertNoEquivocation();
         await alice.kill();
         const { signal, stderr } = await alice.process.exited;
         assert.equal(signal, 'SIGKILL', `The node ended by itself: ${stderr}`);
@@ -134,13 +144,7 @@ export async function killValidator(options: KillOptions): Promise<KillReport> {
     };
     const report = await killRepeatedly(victim, new Witness(keys), options);
     await network.untilFinalized((await alice.best()) + 2);
-    for (const { name, output } of network.nodes) {
-      assert.equal(
-        /.*(sealed two blocks|signed two GRANDPA).*/.exec(output)?.[0],
-        undefined,
-        `${name} saw an equivocation`,
-      );
-    }
+    assertNoEquivocation();
     return { ...report, finalized: await alice.finalized() };
   } finally {
     await network.stop();
