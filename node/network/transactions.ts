@@ -53,7 +53,7 @@ interface Recipient {
 }
 
 export interface GossipOptions {
-  readonly pool: Pick<TransactionPool, 'submit' | 'has' | 'ready' | 'onReady' | 'noteBroadcast'>;
+  readonly pool: Pick<TransactionPool, 'submit' | 'has' | 'knows' | 'ready' | 'onReady' | 'noteBroadcast'>;
   readonly channel: Pick<NotificationProtocol, 'listen' | 'send' | 'backlog'>;
   readonly network: Pick<ConsensusNetwork, 'report' | 'isMajorSyncing'>;
 }
@@ -117,7 +117,7 @@ export class TransactionGossip implements NotificationListener {
     for (const extrinsic of extrinsics) {
       const hash = blake2_256(extrinsic);
       sender.known.add(bytesKey(hash));
-      if (pool.has(hash)) continue;
+      if (pool.knows(hash)) continue;
       if (sender.pending >= MAX_PENDING_TRANSACTIONS) this.ignored++;
       else void this.#submit(peer, sender, extrinsic);
     }

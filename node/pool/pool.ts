@@ -5,6 +5,7 @@ import { bytesKey, keyBytes } from '../../primitives/bytes.ts';
 import { blake2_256 } from '../../primitives/hash.ts';
 import { shortHex } from '../../primitives/hex.ts';
 import * as scale from '../../primitives/scale/index.ts';
+import { BoundedCache } from '../db/bounded-cache.ts';
 import { logger } from '../log.ts';
 import { Bans, isLasting } from './bans.ts';
 import { Intake } from './intake.ts';
@@ -33,7 +34,8 @@ const REVALIDATION_BATCH = 64;
 const REVALIDATION_PAUSE_MS = 100;
 
 /** For this long after its block, gossip about a transaction is taken for a late echo. */
-const ECHO_SECONDS = 60;
+const ECHO_MS = 60_000;
+const MAX_REMEMBERED_INCLUSIONS = 16_384;
 
 const keyOf = (bytes: Uint8Array): string => bytesKey(blake2_256(bytes));
 
@@ -43,11 +45,15 @@ export class TransactionPool {
   readonly #queues: Queues<PoolTransaction>;
   readonly #intake: Intake;
   readonly #bans: Bans;
-  readonly #included = new Bans(ECHO_SECONDS);
+  /** When each extrinsic of the latest best blocks was seen there. */
+  readonly #includedAt = new BoundedCache<string, number>(MAX_REMEMBERED_INCLUSIONS);
   readonly #watchers = new Watchers();
   readonly #readyListeners = new Set<(transaction: PoolTransaction) => void>();
+  /** What the last block left in the pool. */
+  #leftOver: readonly string[] = [];
+  /** What the revalidation under way has still to check, and what the next will. */
   #unchecked: string[] = [];
-  #headMoved = false;
+  #due: readonly string[] = [];
   #revalidation: NodeJS.Timeout | undefined;
   #stopped = false;
   #rewinding = false;
@@ -86,7 +92,7 @@ export class TransactionPool {
         if (watcher) this.#watchers.remove(key, watcher);
         refuse(error);
       };
-      const error = this.#screen(key, { bytes, origin });
+      const error = this.#screen(key, bytes);
       if (error) refuse(error);
       else this.#intake.push({ key, bytes, origin, settle });
     });
@@ -109,6 +115,11 @@ export class TransactionPool {
   has(hash: Hash): boolean {
     const key = bytesKey(hash);
     return this.#queues.get(key) !== undefined || this.#intake.has(key);
+  }
+
+  /** Whether gossip about it is an echo: it is here, or has just gone into a block. */
+  knows(hash: Hash): boolean {
+    return this.has(hash) || Date.now() - (this.#includedAt.get(bytesKey(hash)) ?? 0) < ECHO_MS;
   }
 
   /** Ready transactions in the order for a block. `next(false)` skips those that build on the last one. */
@@ -199,6 +210,7 @@ export class TransactionPool {
   /** The best chain lost `retracted` and gained `enacted`; each list is oldest first. */
   bestChanged(retracted: readonly PoolBlock[], enacted: readonly PoolBlock[]): void {
     const returning = new Map<string, Uint8Array>();
+    if (retracted.length > 0) this.#includedAt.clear();
     for (const block of retracted) {
       this.#watchers.retracted(block.hash);
       if (this.#rewinding && this.#watchers.idle) continue;
@@ -221,7 +233,10 @@ export class TransactionPool {
       // Those whose predecessors were in the retracted blocks must wait for them again.
       for (const transaction of earlier) this.revalidate(transaction);
     }
-    this.#headMoved = true;
+    // In a busy pool most came while this block was being made. The next will take them, and check them itself.
+    const left = Array.from(this.#queues.all(), ({ key }) => key);
+    this.#due = left.length <= REVALIDATION_BATCH ? left : this.#leftOver;
+    this.#leftOver = left;
     this.#scheduleRevalidation();
   }
 
@@ -236,14 +251,11 @@ export class TransactionPool {
   }
 
   /** The refusals that need no runtime. */
-  #screen(key: string, { bytes, origin }: Submission): PoolError | undefined {
+  #screen(key: string, bytes: Uint8Array): PoolError | undefined {
     const { maxCount, maxBytes } = this.#options;
     if (this.#stopped) return new PoolError({ code: 'Stopped' }, 'The node is stopping');
     if (this.#queues.get(key) || this.#intake.has(key)) {
       return new PoolError({ code: 'AlreadyImported' }, 'It is already in the pool');
-    }
-    if (origin === 'peer' && this.#included.has(key, Date.now())) {
-      return new PoolError({ code: 'AlreadyImported' }, 'It is already in a block');
     }
     if (this.#bans.has(key, Date.now())) {
       return new PoolError(
@@ -308,9 +320,10 @@ export class TransactionPool {
     this.#intake.chainProvided(tags);
     const included = new Set(keys);
     const now = Date.now();
+    for (const key of keys) this.#includedAt.set(key, now);
     for (const { key } of this.#queues.prune(tags)) {
-      if (included.has(key)) this.#included.add(key, now);
-      else this.#watchers.notify(key, { type: 'invalid', reason: 'A block holds its rival' });
+      if (!included.has(key))
+        this.#watchers.notify(key, { type: 'invalid', reason: 'A block holds its rival' });
     }
   }
 
@@ -323,12 +336,12 @@ export class TransactionPool {
 
   #scheduleRevalidation(): void {
     if (this.#revalidation || this.#stopped || this.#queues.size === 0) return;
-    if (this.#unchecked.length === 0 && !this.#headMoved) return;
+    if (this.#unchecked.length === 0 && this.#due.length === 0) return;
     this.#revalidation = setTimeout(() => {
       this.#revalidation = undefined;
       if (this.#unchecked.length === 0) {
-        this.#unchecked = this.all().map(({ key }) => key);
-        this.#headMoved = false;
+        this.#unchecked = this.#due.filter((key) => this.#queues.get(key));
+        this.#due = [];
       }
       for (const key of this.#unchecked.splice(0, REVALIDATION_BATCH)) {
         const transaction = this.#queues.get(key);

@@ -188,14 +188,14 @@ export class Queues<T extends QueuedTransaction> {
       const victim = this.#worst(
         entry.ready,
         (each) =>
+          // A gap that nobody fills must not hold its place for ever, so the future queue always makes room.
+          (!entry.ready || each.transaction.priority < entry.transaction.priority) &&
           !rivals.has(each) &&
           !evicted.has(each) &&
           !each.transaction.provides.some((tag) => entry.requires.includes(tag)) &&
           this.#dependentsOf(each).every((other) => other.ready !== each.ready || evicted.has(other)),
       );
       if (victim === undefined) return undefined;
-      // A gap that nobody fills must not hold its place for ever, so the future queue always makes room.
-      if (entry.ready && victim.transaction.priority >= entry.transaction.priority) return undefined;
       evicted.add(victim);
       discount(victim);
     }

@@ -29,9 +29,9 @@ function answeredBy(answer: (check: SignatureCheck) => boolean): CallOptions {
 
 export function runtimeValidator(chain: Chain, verifier: Pick<Verifier, 'verify'>): Validator {
   const cache = chain.signatures;
-  const fromCache = answeredBy((check) =>
-    cache.has(check.scheme, check.signature, check.message, check.publicKey),
-  );
+  const isCached = (check: SignatureCheck) =>
+    cache.has(check.scheme, check.signature, check.message, check.publicKey);
+  const fromCache = answeredBy(isCached);
 
   function validate(
     { bytes, origin }: Submission,
@@ -50,7 +50,7 @@ export function runtimeValidator(chain: Chain, verifier: Pick<Verifier, 'verify'
 
   async function validateBurst(submissions: readonly Submission[]): Promise<Verdict[]> {
     const checks: SignatureCheck[] = [];
-    const trusting = answeredBy((check) => checks.push(check) > 0);
+    const trusting = answeredBy((check) => isCached(check) || checks.push(check) > 0);
     const trials = submissions.map((submission) => {
       const from = checks.length;
       const verdict = validate(submission, undefined, trusting);

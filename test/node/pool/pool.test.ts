@@ -1,9 +1,12 @@
 // The pool against a model of a runtime, for the orders of events that a real chain gives only by chance.
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { SignatureCache } from '../../../node/executor/signature-cache.ts';
 import { configureLogs } from '../../../node/log.ts';
 import { Bans, MAX_BANS } from '../../../node/pool/bans.ts';
 import { TransactionPool } from '../../../node/pool/pool.ts';
+import { runtimeValidator } from '../../../node/pool/validator.ts';
 import { FINALITY_TIMEOUT_BLOCKS } from '../../../node/pool/watchers.ts';
+import { TransactionValidity } from '../../../primitives/block/index.ts';
 import { blake2_256 } from '../../../primitives/hash.ts';
 
 configureLogs({ sink: () => {} });
@@ -146,12 +149,36 @@ describe('the pool', () => {
     expect(await tries()).toEqual(['Banned', undefined, 'Banned']);
   });
 
-  it("spares the runtime a peer's echo of an included transaction, but tells a user that it is stale", async () => {
-    const { pool, extend, refusal } = setUp();
+  it('knows the echo of what a block holds until that is retracted, and tells a user that it is stale', async () => {
+    const { pool, model, extend, refusal } = setUp();
     await pool.submit(tx(1, 0), 'peer');
-    extend([tx(1, 0)]);
-    await expect(pool.submit(tx(1, 0), 'peer')).rejects.toMatchObject({ code: 'AlreadyImported' });
+    const block = extend([tx(1, 0), tx(2, 0)]);
+    const known = () => [tx(1, 0), tx(2, 0), tx(3, 0)].map((bytes) => pool.knows(blake2_256(bytes)));
+    expect(known()).toEqual([true, true, false]);
     expect(await refusal(tx(1, 0))).toBe('Invalid');
+    model.broke.add(2);
+    extend([], [block]);
+    expect(known()).toEqual([true, false, false]);
+  });
+
+  it('when busy, validates again only what a second block has passed over', async () => {
+    const { pool, model, extend } = setUp({ maxCount: 200 });
+    onTestFinished(() => vi.useRealTimers());
+    const submit = (from, count) =>
+      Promise.all(Array.from({ length: count }, (_, index) => pool.submit(tx(from + index, 0), 'peer')));
+    const revalidated = vi.spyOn(pool, 'revalidate');
+    vi.useFakeTimers({ toFake: ['setTimeout'] });
+    await submit(0, 70);
+    extend([]);
+    vi.runAllTimers();
+    expect(revalidated).not.toHaveBeenCalled();
+
+    await submit(70, 70);
+    model.broke.add(1);
+    extend([tx(0, 0)]);
+    vi.runAllTimers();
+    expect(revalidated).toHaveBeenCalledTimes(69);
+    expect(pool.has(blake2_256(tx(1, 0)))).toBe(false);
   });
 
   it('refuses at once when too much waits for validation', async () => {
@@ -166,4 +193,22 @@ it('ends a ban when its time is up, or when too many others follow', () => {
   const bans = new Bans(1);
   for (let i = 0; i <= MAX_BANS; i++) bans.add(String(i), 0);
   expect([bans.has('0', 0), bans.has('1', 999), bans.has('1', 1000)]).toEqual([false, true, false]);
+});
+
+it('sends no signature to the workers that a block has already checked', async () => {
+  const [message, key] = [Uint8Array.of(1), new Uint8Array(32)];
+  const signatureOf = (byte) => new Uint8Array(64).fill(byte);
+  const chain = {
+    best: { hash: new Uint8Array(32) },
+    signatures: new SignatureCache(),
+    call(_at, _name, [, byte], { signatures }) {
+      signatures.sr25519Verify(signatureOf(byte), message, key);
+      return TransactionValidity.encode(invalid('Stale'));
+    },
+  };
+  chain.signatures.add('sr25519', signatureOf(1), message, key);
+  const verify = vi.fn(async (checks) => checks.map(() => true));
+  const burst = [1, 2].map((byte) => ({ bytes: Uint8Array.of(byte), origin: 'peer' }));
+  await runtimeValidator(chain, { verify }).validateBurst(burst);
+  expect(verify.mock.calls[0][0].map(({ signature }) => signature[0])).toEqual([2]);
 });

@@ -31,6 +31,14 @@ describe('the queues', () => {
     expect(changes).toEqual(['future a2@1', 'future a1@1', 'ready a0@1', 'ready a1@1', 'ready a2@1']);
   });
 
+  it('when full, refuse a newcomer that outbids nobody without following any tag', () => {
+    const { queues } = setUp({ count: 10 });
+    const held = Array.from({ length: 10 }, (_, who) => tx(who, 0));
+    for (const each of held) queues.add(each);
+    for (const each of held) Object.defineProperty(each, 'provides', { get: () => expect.unreachable() });
+    expect(queues.add(tx('late', 0))).toEqual({ type: 'full', queue: 'ready' });
+  });
+
   it('order by priority and then arrival, but never against a nonce', () => {
     const { queues, best } = setUp();
     for (const each of [tx('a', 0, 1), tx('a', 1, 9), tx('b', 0, 5), tx('c', 0, 5)]) queues.add(each);
