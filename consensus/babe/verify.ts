@@ -61,12 +61,6 @@ export function verifyHeader(header: Header, parent: Position, rules: HeaderRule
   if (slot <= parent.slot) {
     throw new BabeError('SlotNotAfterParent', `its slot ${slot} is not after its parent's, ${parent.slot}`);
   }
-  if (rules.currentSlot !== undefined && slot > rules.currentSlot + SLOTS_AHEAD) {
-    throw new BabeError(
-      'FutureSlot',
-      `its slot ${slot} is in the future: the clock here says ${rules.currentSlot}`,
-    );
-  }
 
   const epoch = epochAt(parent, slot, rules.epochLength);
   const author = slotAuthor(epoch, slot);
@@ -80,6 +74,13 @@ export function verifyHeader(header: Header, parent: Position, rules: HeaderRule
   const announced = announcement(header, epoch !== parent.epoch) ?? parent.announced;
   if (!parent.epoch && !bytesEqual(NextEpochData.encode(announced), NextEpochData.encode(epoch))) {
     throw badAnnouncement('the first block must announce the genesis authorities and randomness');
+  }
+  // Last, because it blames nobody: a forger must not get off by claiming a slot to come.
+  if (rules.currentSlot !== undefined && slot > rules.currentSlot + SLOTS_AHEAD) {
+    throw new BabeError(
+      'FutureSlot',
+      `its slot ${slot} is in the future: the clock here says ${rules.currentSlot}`,
+    );
   }
   return { slot, epoch, announced };
 }

@@ -29,8 +29,10 @@ export class Commits {
       precommits.every((vote) => isSigned('precommit', vote, commit, verify));
     if (!isSound) return VERDICTS.badCommit;
     gossip.noteCommit(peer, target.number);
-    this.#held.set(peer, commit);
-    for (const vote of precommits) fetchIfMissing(this.#context, peer, vote.target);
+    // Anyone can sign as an outsider, for a block that will never come.
+    const counted = precommits.filter(({ voter }) => voters.weightOf(voter) > 0n);
+    this.#held.set(peer, { ...commit, precommits: counted });
+    for (const vote of counted) fetchIfMissing(this.#context, peer, vote.target);
     return undefined;
   }
 

@@ -5,14 +5,15 @@
 import { Header } from '../../primitives/block/header.ts';
 import { bytesKey } from '../../primitives/bytes.ts';
 import {
-  GrandpaJustification,
-  type SignedVote,
+  type GrandpaJustification,
+  SignedVote,
   sameTarget,
-  type Target,
+  Target,
 } from '../../primitives/consensus/grandpa.ts';
 import type { Verify } from '../../primitives/consensus/tools.ts';
 import { blake2_256 } from '../../primitives/hash.ts';
-import { ScaleError } from '../../primitives/scale/index.ts';
+import { Reader, ScaleError, u64 } from '../../primitives/scale/index.ts';
+import { digestCountAhead } from '../digest-count.ts';
 import { isSigned, MAX_BALLOTS_PER_STAGE } from './ballots.ts';
 import { type HeaderLookup, Tally, VoteGraph } from './vote-graph.ts';
 import type { VoterSet } from './voter-set.ts';
@@ -31,6 +32,9 @@ export class JustificationError extends Error {
 
 /** Repeats and outsiders are allowed, yet each costs a signature check. */
 const SPARE_VOTES = 16;
+
+/** Precommits, headers and digest items together. Each costs far more in memory than on the wire. */
+export const MAX_JUSTIFICATION_ITEMS = 65_536;
 
 /** The most votes of one stage that a justification, commit or catch-up may carry. */
 export function maxVotes(voters: VoterSet): number {
@@ -61,21 +65,43 @@ function link(precommits: readonly SignedVote[], voters: VoterSet, headerOf: Hea
   return { linking: graph.above(), finalized: tally.ghost(graph.base, voters.threshold)?.target };
 }
 
+function readJustification(reader: Reader): GrandpaJustification {
+  let items = 0;
+  const counted = (count: number) => {
+    items += count;
+    if (items > MAX_JUSTIFICATION_ITEMS) throw new ScaleError(`it has over ${MAX_JUSTIFICATION_ITEMS} items`);
+    return count;
+  };
+  const list = <T>(read: () => T) => Array.from({ length: counted(reader.compactU32()) }, read);
+  const round = u64.read(reader);
+  const target = Target.read(reader);
+  const precommits = list(() => SignedVote.read(reader));
+  const ancestries = list(() => {
+    counted(digestCountAhead(reader));
+    return Header.read(reader);
+  });
+  reader.expectEnd();
+  return { round, target, precommits, ancestries };
+}
+
 export function decodeJustification(encoded: Uint8Array): GrandpaJustification {
   try {
-    return GrandpaJustification.decode(encoded);
+    return readJustification(new Reader(encoded));
   } catch (error) {
     if (!(error instanceof ScaleError)) throw error;
     throw new JustificationError('Malformed', `does not decode: ${error.message}`);
   }
 }
 
-/** Throws a `JustificationError` unless it shows that this set finalized `block`. */
+/**
+ * Throws a `JustificationError` unless it shows that this set finalized `block`. Gives it back with only what
+ * the proof needs: anyone can pad one with an outsider's vote and made-up headers, and it is stored and served.
+ */
 export function verifyJustification(
   justification: GrandpaJustification,
   block: Target,
   electorate: Electorate,
-): void {
+): GrandpaJustification {
   const { round, target, precommits, ancestries } = justification;
   const { setId, voters, verify } = electorate;
   if (!sameTarget(target, block)) throw new JustificationError('WrongTarget', 'is for another block');
@@ -91,13 +117,15 @@ export function verifyJustification(
   }
 
   const headers = new Map(ancestries.map((header) => [bytesKey(blake2_256(Header.encode(header))), header]));
-  const linked = link(precommits, voters, (hash) => headers.get(bytesKey(hash)));
+  const headerOf: HeaderLookup = (hash) => headers.get(bytesKey(hash));
+  const linked = link(precommits, voters, headerOf);
   if (precommits.length > 0 && linked?.linking.length !== ancestries.length) {
     throw new JustificationError('BadAncestry', 'does not hold exactly the headers that link its precommits');
   }
   if (!linked?.finalized || !sameTarget(linked.finalized, target)) {
     throw new JustificationError('TooLittleWeight', `does not have set ${setId} finalize its target`);
   }
+  return justify(round, target, precommits, voters, headerOf) ?? justification;
 }
 
 /** One precommit a voter, and none above the target that is not needed: light clients refuse repeats. */

@@ -77,8 +77,7 @@ export class Finality {
     if (isShortOfForcedChange(sets, hash, this.#chain, header.parentHash)) return undefined;
     if (!mayFinalize(sets, header, this.#chain)) return undefined;
     const electorate = { setId: sets.id, voters: new VoterSet(sets.authorities), verify: this.#verify };
-    verifyJustification(justification, block, electorate);
-    return justification;
+    return verifyJustification(justification, block, electorate);
   }
 
   /** For a justification that has been verified against the set in force. */

@@ -12,6 +12,10 @@ export const MAX_RESPONSE_BYTES = 16 * MIB;
 export const MAX_BLOCKS_PER_RESPONSE = 128;
 /** Where a responder stops adding blocks. */
 export const MAX_BYTES_PER_RESPONSE = 8 * MIB;
+/** All the responses that peers have not yet read. Past this, each gets one block. */
+export const MAX_UNREAD_RESPONSE_BYTES = 32 * MIB;
+/** What fits in an announcement, or peers would drop whoever imported the block and told them of it. */
+export const MAX_HEADER_BYTES = MAX_ANNOUNCE_BYTES - 2;
 // Tiny items cost far more in memory than on the wire, so their counts have bounds of their own.
 export const MAX_EXTRINSICS_PER_RESPONSE = 131_072;
 export const MAX_DIGEST_ITEMS = 4096;

@@ -15,7 +15,7 @@ import type { Traffic } from './muxer.ts';
 import { NotificationProtocol } from './notifications.ts';
 import { PeerSet } from './peer-set.ts';
 import { REPUTATION } from './reputation.ts';
-import { answerRequest, sendRequest } from './requests.ts';
+import { Responder, sendRequest } from './requests.ts';
 import { createTransport, startTransport, type Transport } from './transport.ts';
 import type { NotificationListener, PeerId, Role } from './types.ts';
 
@@ -39,8 +39,8 @@ export interface SwarmOptions {
 
 export interface PeerListener extends Omit<NotificationListener, 'onOpen'> {
   onOpen(peer: PeerId, status: Status): void;
-  /** A sync/2 request. Nothing refuses it. */
-  onRequest(peer: PeerId, request: Uint8Array): Promise<Uint8Array | undefined>;
+  /** A sync/2 request, whose response should keep within `room` bytes. Nothing refuses it. */
+  onRequest(peer: PeerId, request: Uint8Array, room: number): Promise<Uint8Array | undefined>;
 }
 
 export class Swarm {
@@ -202,11 +202,12 @@ export class Swarm {
     for (const protocol of [this.#announces, this.transactions, this.grandpa]) {
       await this.#transport.handle(protocol.name, protocol.accept.bind(protocol), { maxInboundStreams: 2 });
     }
+    const responder = new Responder();
     await this.#transport.handle(
       this.#names.sync,
       (stream, connection) => {
         const peer = connection.remotePeer.toString();
-        const answered = answerRequest(stream, (request) => listener.onRequest(peer, request));
+        const answered = responder.answer(stream, (request, room) => listener.onRequest(peer, request, room));
         return answered.catch((error) => this.blame(peer, error));
       },
       { maxInboundStreams: limits.MAX_INBOUND_REQUESTS },

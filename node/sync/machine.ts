@@ -36,6 +36,8 @@ const LIKELY_FORK_DEPTH = 4;
 const MAJOR_SYNC_BLOCKS = 5;
 /** For how long a run of that many valid new blocks shows that the node really is behind. */
 const PROOF_LASTS_MS = 3_000;
+/** For how long the word of most peers is taken, from meeting the first or from a sign of being behind. */
+export const CLAIMS_LAST_MS = 20_000;
 /** A block that one peer has not delivered in this time is also asked of another. */
 const SECOND_SOURCE_MS = 1_500;
 
@@ -58,6 +60,7 @@ export class SyncMachine {
   readonly #queue = new ImportQueue();
   readonly #justifications = new WantedJustifications();
   #provenBehindUntil = 0;
+  #claimsBelievedUntil = 0;
 
   constructor(chain: ChainView) {
     this.#chain = chain;
@@ -76,15 +79,20 @@ export class SyncMachine {
     return this.#claims().at(-1);
   }
 
-  /** One peer's word is not enough, or any peer could stop a validator: it takes most peers, or real blocks. */
+  /**
+   * A validator does not author meanwhile, so it takes real blocks or the word of most peers. Peer ids cost
+   * nothing, so that word is good only for a while unless blocks bear it out.
+   */
   isMajorSyncing(now: number): boolean {
+    if (now >= this.#claimsBelievedUntil) return false;
     const threshold = this.#chain.best.number + MAJOR_SYNC_BLOCKS;
     const claims = this.#claims();
     const trusted = now < this.#provenBehindUntil ? claims.length - 1 : (claims.length - 1) >> 1;
     return (claims[trusted] ?? 0) > threshold;
   }
 
-  peerJoined(peer: PeerId, role: Role, best: BlockId): void {
+  peerJoined(peer: PeerId, role: Role, best: BlockId, now: number): void {
+    if (this.#sources().length === 0) this.#claimsBelievedUntil = now + CLAIMS_LAST_MS;
     this.#peers.set(peer, new SyncPeer(peer, role, best));
   }
 
@@ -116,7 +124,7 @@ export class SyncMachine {
     const chain = this.#chain;
     this.#releaseRanges(now);
     if (this.#queue.isFull) return [];
-    const sources = this.#sources().sort((a, b) => a.latency - b.latency);
+    const sources = this.#sources().sort((a, b) => a.failures - b.failures || a.latency - b.latency);
     this.#justifications.forget(({ hash, number }) => number <= chain.finalized.number || !chain.has(hash));
     this.#justifications.endRounds(
       sources.map(({ id }) => id),
@@ -183,6 +191,7 @@ export class SyncMachine {
     } else if (job.type === 'block' && type === 'deferred') peer?.fail(now);
     else if (job.type === 'block' && peer) {
       peer.failures = 0;
+      if (job.position > 0) this.#claimsBelievedUntil = now + CLAIMS_LAST_MS;
       if (job.position >= MAJOR_SYNC_BLOCKS) this.#provenBehindUntil = now + PROOF_LASTS_MS;
     }
   }
@@ -238,9 +247,9 @@ export class SyncMachine {
       });
     }
     const isFar = peer.best.number >= front + NEAR_BLOCKS && !peer.isWalking;
-    const gap = isFar ? this.#ranges.firstGap(front, peer.best.number) : undefined;
+    const gap = isFar ? this.#ranges.firstGap(front, peer.best.number, now) : undefined;
     if (gap) {
-      const range = { ...gap, peer: peer.id, blocks: undefined };
+      const range = { ...gap, peer: peer.id, askedAt: now, blocks: undefined };
       tasks.push({ type: 'range', range, request: blockRequest(gap.from, gap.count) });
     }
     return tasks;

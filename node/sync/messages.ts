@@ -1,4 +1,5 @@
 // The messages of block-announces/1 (SCALE) and sync/2 (protobuf). Decoders blame the peer for bad bytes.
+import { digestCountAhead } from '../../consensus/digest-count.ts';
 import { EngineId, Hash, Header } from '../../primitives/block/index.ts';
 import { bytesEqual, concatBytes, copyBytes } from '../../primitives/bytes.ts';
 import { GRANDPA_ENGINE } from '../../primitives/consensus/index.ts';
@@ -7,7 +8,12 @@ import * as scale from '../../primitives/scale/index.ts';
 import { orderedTrieRoot } from '../../primitives/trie/index.ts';
 import type { Justification } from '../chain/types.ts';
 import { fromPeer, PeerError } from '../network/errors.ts';
-import { MAX_BLOCKS_PER_RESPONSE, MAX_DIGEST_ITEMS, MAX_EXTRINSICS_PER_RESPONSE } from '../network/limits.ts';
+import {
+  MAX_BLOCKS_PER_RESPONSE,
+  MAX_DIGEST_ITEMS,
+  MAX_EXTRINSICS_PER_RESPONSE,
+  MAX_HEADER_BYTES,
+} from '../network/limits.ts';
 import { bytesOf, decodeFields, encodeFields, type Field, numberOf } from '../network/protobuf.ts';
 import type { DownloadedBlock } from './importer.ts';
 
@@ -49,15 +55,13 @@ export interface BlockData {
   readonly justifications: readonly Justification[];
 }
 
-/** A digest item can be one byte long and costs far more in memory, so the count is checked first. */
 function readHeader(reader: scale.Reader): Header {
   const start = reader.offset;
-  reader.bytes(32);
-  reader.compactU32();
-  reader.bytes(64);
-  if (reader.compactU32() > MAX_DIGEST_ITEMS) throw new Error(`it has over ${MAX_DIGEST_ITEMS} digest items`);
-  reader.offset = start;
-  return Header.read(reader);
+  if (digestCountAhead(reader) > MAX_DIGEST_ITEMS)
+    throw new Error(`it has over ${MAX_DIGEST_ITEMS} digest items`);
+  const header = Header.read(reader);
+  if (reader.offset - start > MAX_HEADER_BYTES) throw new Error(`it has over ${MAX_HEADER_BYTES} bytes`);
+  return header;
 }
 
 export function encodeAnnouncement(encodedHeader: Uint8Array, isBest: boolean): Uint8Array {

@@ -24,7 +24,11 @@ function sizeOf({ encodedHeader, body, justifications }: BlockData): number {
 }
 
 /** Stops at the count, at a missing block or body, or before the size limit. The first block always fits. */
-export function blocksFor(chain: BlockSource, { parts, from, descending, count }: BlockRequest): BlockData[] {
+export function blocksFor(
+  chain: BlockSource,
+  { parts, from, descending, count }: BlockRequest,
+  maxBytes = MAX_BYTES_PER_RESPONSE,
+): BlockData[] {
   const blocks: BlockData[] = [];
   let bytes = 0;
   let extrinsics = 0;
@@ -40,8 +44,7 @@ export function blocksFor(chain: BlockSource, { parts, from, descending, count }
     };
     bytes += sizeOf(data);
     extrinsics += body.length;
-    if (blocks.length > 0 && (bytes > MAX_BYTES_PER_RESPONSE || extrinsics > MAX_EXTRINSICS_PER_RESPONSE))
-      break;
+    if (blocks.length > 0 && (bytes > maxBytes || extrinsics > MAX_EXTRINSICS_PER_RESPONSE)) break;
     if (blocks.push(data) === count) break;
     block = following(chain, block, descending);
   }

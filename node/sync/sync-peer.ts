@@ -1,6 +1,7 @@
 // What sync knows of one peer: the blocks that it claims to have, and how well it has served them.
 import type { Hash } from '../../primitives/block/index.ts';
 import { bytesEqual } from '../../primitives/bytes.ts';
+import { REQUEST_TIMEOUT_MS } from '../network/limits.ts';
 import type { PeerId, Role } from '../network/types.ts';
 import type { WantedJustification } from './justifications.ts';
 import type { BlockId, BlockRequest } from './messages.ts';
@@ -34,8 +35,8 @@ export class SyncPeer {
   best: Target;
   task: Task | undefined;
   askedAt = 0;
-  /** How long its last answer took. */
-  latency = 0;
+  /** How long its last answer took. Until it has given one, it comes after every peer that has. */
+  latency = REQUEST_TIMEOUT_MS;
   /** Since it last gave, or was seen to have, a block of our chain. */
   failures = 0;
   pausedUntil = 0;

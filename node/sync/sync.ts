@@ -77,7 +77,7 @@ export class Sync implements PeerListener {
 
   onOpen(peer: PeerId, { role, bestHash, bestNumber }: Status): void {
     this.#served.set(peer, new Repeats());
-    this.machine.peerJoined(peer, role, { hash: bestHash, number: bestNumber });
+    this.machine.peerJoined(peer, role, { hash: bestHash, number: bestNumber }, performance.now());
     this.#announcer.peerJoined(peer, bestHash);
     this.#advance();
   }
@@ -95,7 +95,7 @@ export class Sync implements PeerListener {
     this.#advance();
   }
 
-  async onRequest(peer: PeerId, message: Uint8Array): Promise<Uint8Array | undefined> {
+  async onRequest(peer: PeerId, message: Uint8Array, room: number): Promise<Uint8Array | undefined> {
     const request = decodeRequest(message);
     const repeats = this.#served.get(peer);
     if (!repeats) return undefined;
@@ -105,7 +105,7 @@ export class Sync implements PeerListener {
       this.#swarm.report(peer, change, 'it keeps repeating one block request');
       return undefined;
     }
-    const blocks = blocksFor(this.#chain, request);
+    const blocks = blocksFor(this.#chain, request, room);
     if (blocks.length > 0) repeats.served(request, now);
     // A block of ours that left here but was lost in a crash would be authored again, as an equivocation.
     await this.#chain.flushed();

@@ -131,6 +131,7 @@ describe('a header', () => {
     ["in its parent's slot", authored(first, 103n), 'SlotNotAfterParent'],
     ['one slot ahead of the clock', authored(first, 1001n, [announce(1)]), 'ok'],
     ['two slots ahead of the clock', authored(first, 1002n, [announce(1)]), 'FutureSlot'],
+    ['forged for a slot to come', authored(first, 1002n, [announce(1)], { signerShift: 1 }), 'BadSeal'],
     ["in another authority's slot", authored(first, 104n, [], { shift: 1 }), 'WrongAuthor'],
     ['sealed by another authority', authored(first, 104n, [], { signerShift: 1 }), 'BadSeal'],
     ['changed after sealing', { ...good, stateRoot: new Uint8Array(32).fill(1) }, 'BadSeal'],

@@ -247,6 +247,10 @@ describe('commits', () => {
       changed({ round: 8n }),
       changed({ target: target(child) }),
       changed({ target: target(childOf(block)) }),
+      changed({
+        target: target(child),
+        precommits: [...commit(block).value.precommits, signed(OUTSIDER, 'precommit', childOf(child), 9n)],
+      }),
     ];
     for (const message of bad) expect(bench.hear('source', message)).toBe(VERDICTS.badCommit);
     expect(bench.hear('source', changed({ precommits: [] }))).toBe(VERDICTS.malformed);

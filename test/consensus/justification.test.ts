@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import {
   decodeJustification,
   justify,
+  MAX_JUSTIFICATION_ITEMS,
   maxVotes,
   verifyJustification,
 } from '../../consensus/grandpa/justification.ts';
@@ -73,6 +74,14 @@ describe('verifying a justification', () => {
     ['that needs the outsider', proof([a, b, signed(OUTSIDER, 'precommit', block)]), 'TooLittleWeight'],
     ['that proves a higher block', proof(precommits(child, child, child, block), child), 'TooLittleWeight'],
   ])('%s', (_, given, expected) => expect(verdict(given)).toBe(expected));
+
+  test('with too many digest items in all, before they are read', () => {
+    const digest = Array(MAX_JUSTIFICATION_ITEMS / 2).fill({ type: 'RuntimeEnvironmentUpdated' });
+    const padded = { header: { ...child.header, digest } };
+    const decode = (...headers) => decodeJustification(GrandpaJustification.encode(proof(three, ...headers)));
+    expect(decode(padded).ancestries[0].digest).toHaveLength(digest.length);
+    expect(() => decode(padded, padded)).toThrow('over 65536 items');
+  });
 
   test('with too many votes, before any signature is checked', () => {
     const flood = proof(Array.from({ length: maxVotes(voters) + 1 }, () => a));

@@ -14,8 +14,10 @@ import {
   forced,
   justification,
   newChain,
+  OUTSIDER,
   PAIRS,
   scheduled,
+  signed,
   target,
 } from './support.ts';
 
@@ -29,6 +31,7 @@ function open(chain = newChain()) {
   return {
     chain,
     finality,
+    importer,
     justify: (block, pairs, setId) => importer.justification(block.hash, encode(block, pairs, setId)).type,
     offer: (block, pairs, setId) =>
       importer.block({ ...block, extrinsics: [], justification: encode(block, pairs, setId) }, false).type,
@@ -148,6 +151,17 @@ describe('importing', () => {
     const digest = [{ type: 'Consensus', value: { engine: 'FRNK', data: Uint8Array.of(1) } }];
     expect(offer(blockInfo({ ...block.header, digest }))).toBe('badBlock');
     expect([chain.best.number, finality.sets.pending]).toEqual([0, []]);
+  });
+
+  test("a justification is stored without an outsider's vote and its made-up header", () => {
+    const { chain, finality, importer } = open();
+    const block = add(chain, chain.genesis, scheduled(SECOND));
+    const madeUp = childOf(block);
+    const plain = justification(block, FIRST);
+    const precommits = [...plain.precommits, signed(OUTSIDER, 'precommit', madeUp)];
+    const padded = GrandpaJustification.encode({ ...plain, precommits, ancestries: [madeUp.header] });
+    expect(importer.justification(block.hash, padded).type).toBe('imported');
+    expect(finality.newest.justification).toEqual(plain);
   });
 
   test('a block without a parent, or off the finalized chain, blames nobody', () => {

@@ -250,6 +250,38 @@ describe('another implementation', () => {
     expect(streams.map(({ status }) => status)).toEqual(streams.map(() => 'open'));
   });
 
+  it('gets one block at a time while others leave their responses unread', async () => {
+    const node = await startNode({
+      chain: new MemoryChain(makeBlocks(GENESIS, 16, '', [new Uint8Array(MIB)])),
+    });
+    const [idle, peer] = [await connect(node), await connect(node)];
+    for (const each of [idle, peer]) await each.join();
+    const served = vi.spyOn(node.chain, 'body');
+    // Seven blocks each, so that 4 MiB of the budget are left, and then three more.
+    for (const [index, from] of [idle, idle, idle, idle, peer].entries()) {
+      const stream = await from.connection.newStream(`${from.prefix}sync/2`);
+      stream.pause();
+      stream.send(frame(blocksFrom(index + 1)));
+    }
+    await until(() => served.mock.calls.length > 4 * 8);
+    expect(decodeResponse(await peer.request(blocksFrom(6))).length).toBe(1);
+    await idle.stop();
+    await until(() => node.count() === 1);
+    expect(decodeResponse(await peer.request(blocksFrom(7))).length).toBe(7);
+  });
+
+  it('has its echo of an included transaction kept from the pool', async () => {
+    const node = await startNode();
+    const included = Uint8Array.of(4, 1);
+    await node.pool.submit(included, 'rpc');
+    node.pool.bestChanged([], [{ hash: GENESIS.hash, number: 1, body: () => [included] }]);
+    const peer = await connect(node);
+    await peer.join();
+    (await peer.open('transactions/1')).send(frame(Buffer.from('0804010402', 'hex')));
+    await until(() => node.pool.all().length > 0);
+    expect(node.pool.all().map(({ bytes }) => bytes[1])).toEqual([2]);
+  });
+
   it('is cut off when it stops reading', async () => {
     const node = await startNode();
     const peer = await connect(node);

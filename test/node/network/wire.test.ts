@@ -104,6 +104,15 @@ describe('announcements', () => {
     const header = bytes(Buffer.alloc(97), scale.compactU32.encode(count), Buffer.alloc(count, 8));
     expect(() => decodeAnnouncement(header)).toThrow('over 4096 digest items');
   });
+
+  it('can carry any header that sync takes', () => {
+    const ofLength = (length) => makeBlock(GENESIS, 'x'.repeat(length - 103));
+    const download = (made) => checkedBlocks(request(1), [made]);
+    const largest = ofLength(limits.MAX_HEADER_BYTES);
+    expect(download(largest)).toHaveLength(1);
+    expect(encodeAnnouncement(largest.encodedHeader, true).length).toBe(limits.MAX_ANNOUNCE_BYTES);
+    expect(() => download(ofLength(limits.MAX_HEADER_BYTES + 1))).toThrow('over 1048574 bytes');
+  });
 });
 
 describe('sync/2', () => {

@@ -3,9 +3,9 @@ import { describe, expect, it } from 'vitest';
 import { PeerError } from '../../../node/network/errors.ts';
 import { MAX_QUEUED_BLOCKS } from '../../../node/sync/import-queue.ts';
 import { MAX_WANTED_JUSTIFICATIONS, WantedJustifications } from '../../../node/sync/justifications.ts';
-import { SyncMachine } from '../../../node/sync/machine.ts';
+import { CLAIMS_LAST_MS, SyncMachine } from '../../../node/sync/machine.ts';
 import { decodeRequest, decodeResponse, encodeRequest, encodeResponse } from '../../../node/sync/messages.ts';
-import { MAX_RANGES } from '../../../node/sync/ranges.ts';
+import { FRONT_PATIENCE_MS, MAX_RANGES } from '../../../node/sync/ranges.ts';
 import { Repeats } from '../../../node/sync/repeats.ts';
 import { blocksFor } from '../../../node/sync/responder.ts';
 import { MAX_TARGETS } from '../../../node/sync/sync-peer.ts';
@@ -33,7 +33,7 @@ class World {
 
   join(id, chain, { delay = STEP_MS, role = 'full', best = chain.best, tamper = (blocks) => blocks } = {}) {
     this.#peers.set(id, { chain, delay, tamper, repeats: new Repeats() });
-    this.machine.peerJoined(id, role, best);
+    this.machine.peerJoined(id, role, best, this.now);
     return chain;
   }
 
@@ -127,13 +127,31 @@ describe('catching up', () => {
     world.reach(MAIN.at(-1));
   });
 
-  it('holds only a few ranges behind one that a silent peer keeps waiting', () => {
+  it('holds only a few ranges behind one that a silent peer keeps waiting, and then asks another', () => {
     const world = new World();
     world.join('silent', new MemoryChain(MAIN), { delay: TIMEOUT_MS });
     world.join('a', new MemoryChain(MAIN));
-    world.run(TIMEOUT_MS - 1000);
+    world.run(FRONT_PATIENCE_MS);
     expect(world.asked.length).toBe(MAX_RANGES);
-    world.reach(MAIN.at(-1));
+    world.reach(MAIN.at(-1), 2000);
+  });
+
+  it('keeps what a slow peer sends after its range was overdue', () => {
+    const world = new World();
+    world.join('slow', new MemoryChain(MAIN.slice(0, 256)), { delay: 2 * FRONT_PATIENCE_MS });
+    world.reach(MAIN[255]);
+    expect(world.asked.length).toBe(2);
+  });
+
+  it('is not held up by silent peers that keep coming under new ids', () => {
+    const world = new World();
+    world.join('honest', new MemoryChain(MAIN), { delay: 200 });
+    const claimed = new MemoryChain(MAIN);
+    for (let id = 0; world.now < 3 * TIMEOUT_MS && world.chain.best.number < MAIN.length; id++) {
+      world.join(`silent ${id}`, claimed, { delay: TIMEOUT_MS });
+      world.run(2000);
+    }
+    expect(world.chain.best.number).toBe(MAIN.length);
   });
 
   it('never asks a light peer', () => {
@@ -262,6 +280,28 @@ describe('lying peers', () => {
     world.run(30_000, () => world.machine.isMajorSyncing(world.now));
     expect(world.now).toBe(30_000);
     expect(world.machine.highestClaim).toBe(0);
+  });
+
+  it('lets no crowd of claims stop a validator for long', () => {
+    const world = new World();
+    world.join('a', new MemoryChain());
+    const syncingAt = [];
+    for (let id = 0; id < 60; id++) {
+      world.join(`liar ${id}`, new MemoryChain(), {
+        best: { hash: other.hash, number: 99 },
+        delay: TIMEOUT_MS,
+      });
+      world.run(1000);
+      if (world.machine.isMajorSyncing(world.now)) syncingAt.push(world.now);
+    }
+    expect(syncingAt.at(-1)).toBe(CLAIMS_LAST_MS - 1000);
+  });
+
+  it('believes its peers for as long as their blocks keep coming', () => {
+    const world = new World();
+    world.join('slow', new MemoryChain(MAIN), { delay: 10_000, tamper: (blocks) => blocks.slice(0, 2) });
+    world.run(5 * CLAIMS_LAST_MS, () => !world.machine.isMajorSyncing(world.now));
+    expect(world.now).toBe(5 * CLAIMS_LAST_MS);
   });
 
   it('believes a lone peer that is ahead once it has given valid blocks', () => {
