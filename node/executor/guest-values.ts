@@ -60,7 +60,8 @@ export function describeThrown(thrown: unknown): { message: string; stack: strin
 }
 
 /** V8 has no codes for these. */
-const EXHAUSTED = /^(Maximum call stack size exceeded|Array buffer allocation failed)/;
+const EXHAUSTED =
+  /^(Maximum call stack size exceeded|Array buffer allocation failed|Out of memory|Invalid regular expression: .*Stack overflow$)/s;
 
 /** Whether the message is of running out of stack or memory, which differs from node to node. */
 export function isExhaustion(message: string): boolean {

@@ -1,7 +1,7 @@
 import { toHex } from '../../primitives/hex.ts';
 import type { LogLevel } from '../../primitives/host.ts';
 import { context } from './context.ts';
-import { Failure } from './failure.ts';
+import { Failure, isExhaustion } from './failure.ts';
 import { snakeCase } from './names.ts';
 
 export type Log = Record<LogLevel, (...parts: unknown[]) => void> & {
@@ -14,12 +14,24 @@ function readable(_key: string, value: unknown): unknown {
   return typeof value === 'bigint' ? value.toString() : value;
 }
 
-/** Text as it is, bytes in hex, anything else as JSON. */
-export function show(value: unknown): string {
+function asText(value: unknown): string {
   if (value instanceof Error) return value.stack || String(value);
   if (value instanceof Failure) return String(value);
   const simple = readable('', value);
   return typeof simple === 'object' ? JSON.stringify(simple, readable) : String(simple);
+}
+
+/**
+ * Text as it is, bytes in hex, anything else as JSON. Only the nodes that log a line make its text, so a
+ * value that has none, such as one that contains itself, must not fail the call.
+ */
+export function show(value: unknown): string {
+  try {
+    return asText(value);
+  } catch (error) {
+    if (isExhaustion(error)) throw error;
+    return '(a value that cannot be shown)';
+  }
 }
 
 export function createLog(target: string): Log {
@@ -44,7 +56,5 @@ export function palletLog(pallet: string): Log {
   return createLog(`runtime::${snakeCase(pallet).replaceAll('_', '-')}`);
 }
 
-export const runtimeLog = createLog('runtime');
-
 /** Writes to the node's log, shown with `-lruntime=debug`. */
-export const print = runtimeLog.debug;
+export const print = createLog('runtime').debug;

@@ -2,7 +2,7 @@
 // like a genesis patch; one that it leaves out takes the runtime's default.
 import { bytesEqual } from '../../primitives/bytes.ts';
 import type { Constant } from './constants.ts';
-import { context } from './context.ts';
+import { context, withContext } from './context.ts';
 import { fromJson } from './json/from-json.ts';
 import { fieldAt, type Json, type JsonObject, objectAt, parseJson } from './json/json.ts';
 import { toJson } from './json/to-json.ts';
@@ -20,6 +20,26 @@ function unchangeable(constant: Constant, value: unknown): () => unknown {
   const encoded = constant.codec.encode(value);
   const shared = constant.codec.decode(encoded);
   return freeze(shared) ? () => shared : () => constant.codec.decode(encoded);
+}
+
+function refuseStorage(): never {
+  throw new Error('A constant may be worked out from parameters, but may not use storage');
+}
+
+/** The result is kept for later calls, so one that came from storage would depend on when a node started. */
+function workOut(constant: Constant): unknown {
+  const running = context();
+  const host = {
+    ...running.host,
+    storageGet: refuseStorage,
+    storageExists: refuseStorage,
+    storageNextKey: refuseStorage,
+    storageRoot: refuseStorage,
+    storageSet: refuseStorage,
+    storageClear: refuseStorage,
+    storageAppend: refuseStorage,
+  };
+  return withContext({ ...running, host }, constant.initial);
 }
 
 export function parametersOf({ pallet }: Mount) {
@@ -58,7 +78,7 @@ export class Parameters {
   valueOf(constant: Constant): unknown {
     let reader = this.#readers.get(constant);
     if (reader === undefined) {
-      reader = unchangeable(constant, constant.initial());
+      reader = unchangeable(constant, workOut(constant));
       this.#readers.set(constant, reader);
     }
     return reader();

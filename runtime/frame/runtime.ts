@@ -4,6 +4,7 @@ import { keyBytes } from '../../primitives/bytes.ts';
 import { HOST_VERSION, type Host, type RuntimeBundle, type RuntimeInstance } from '../../primitives/host.ts';
 import type { RuntimeApi } from './api.ts';
 import type { Call, Inherent, RuntimeCall, Values } from './call.ts';
+import type { Constant } from './constants.ts';
 import { executiveApis } from './executive/apis.ts';
 import { loadInstance } from './executive/instance.ts';
 import { hashing } from './hashing.ts';
@@ -59,6 +60,18 @@ function checkPallet(mount: Mount): void {
   if (stray) throw new Error(`${inPallet(stray)} is not a parameter`);
 }
 
+/** A parameter has one value, so a chain spec that set it in one place would silently set it in the other. */
+function refuseSharedParameters(pallets: readonly Mount[]): void {
+  const places = new Map<Constant, string>();
+  for (const mount of pallets) {
+    for (const { key, constant } of parametersOf(mount)) {
+      const [place, earlier] = [`${mount.pallet.name}.${key}`, places.get(constant)];
+      if (earlier) throw new Error(`${place} is already declared as ${earlier}: make a parameter for each`);
+      places.set(constant, place);
+    }
+  }
+}
+
 export class Runtime implements RuntimeBundle {
   readonly hostVersion = HOST_VERSION;
   readonly version: Version;
@@ -103,6 +116,7 @@ export class Runtime implements RuntimeBundle {
       ({ name }) => `the name ${name}`,
       ({ version }) => `a runtime API of version ${version}`,
     );
+    refuseSharedParameters(pallets);
   }
 
   mount(pallet: string): Mount {

@@ -183,6 +183,9 @@ export function validateTransaction(
 export function runExtrinsic(extrinsic: ParsedExtrinsic): DispatchOutcome {
   const running = context();
   const { core } = running.runtime;
+  const index = core.nextExtrinsicIndex();
+  // Before the checks, which may emit events: an importer has an earlier phase here, and an author none.
+  running.phase = { type: 'ApplyExtrinsic', value: index };
   let checked: Checked;
   try {
     checked = check(extrinsic, 'InBlock', true);
@@ -190,8 +193,6 @@ export function runExtrinsic(extrinsic: ParsedExtrinsic): DispatchOutcome {
     throw asRefusal(thrown);
   }
   const { transaction, origin, steps, extras } = checked;
-  const index = core.nextExtrinsicIndex();
-  running.phase = { type: 'ApplyExtrinsic', value: index };
   const prepared = steps.map((step, i) => step.prepare?.(transaction, extras[i]));
   const outcome = dispatch(transaction.call, origin, transaction.info);
   if (outcome.failure && transaction.info.class === 'Mandatory')

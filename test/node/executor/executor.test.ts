@@ -92,6 +92,11 @@ describe('failures', () => {
     expect(executor.runtimeOf(state)).not.toBe(before);
   });
 
+  test('so is running out of stack while a pattern is compiled', () => {
+    const body = "throw new SyntaxError('Invalid regular expression: /a/: Stack overflow')";
+    expect(() => run(body, NOTHING)).toThrow(coded('HostFailed', 'Stack overflow'));
+  });
+
   test('a deadline ends a loop over storage, even one that catches', () => {
     const body = 'try { for (;;) host.storageGet(input) } catch { return input }';
     expect(() => run(body, NOTHING, { deadline: performance.now() + 5 })).toThrow(coded('DeadlineExceeded'));

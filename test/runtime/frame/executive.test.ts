@@ -82,6 +82,15 @@ const Probe = implement({
       weight: ({ inner }) => dispatchInfo(inner),
       run: (origin, { inner }) => events.Inner({ result: dispatch(inner, origin).result }),
     }),
+    noisy: call({
+      index: 7,
+      weight: 1n,
+      validateUnsigned() {
+        events.Hook();
+        return { provides: [Uint8Array.of(1)] };
+      },
+      run() {},
+    }),
     tick: call({
       index: 6,
       args: { tick: u32 },
@@ -339,6 +348,8 @@ describe('a block, through the entry points', () => {
   const extrinsics = [
     ...Body.decode(author.call('BlockBuilder_inherent_extrinsics', data(5))),
     sign(genesis, alice, set(2)),
+    // Its check emits an event.
+    unsigned(Probe.calls.noisy()),
   ];
   for (const extrinsic of extrinsics) author.call('BlockBuilder_apply_extrinsic', extrinsic);
   const header = Header.decode(author.call('BlockBuilder_finalize_block', new Uint8Array()));
@@ -358,8 +369,8 @@ describe('a block, through the entry points', () => {
     ["header's extrinsics root", { extrinsicsRoot: parentHash }],
     ["header's digest", { digest: [...digest, { type: 'RuntimeEnvironmentUpdated' }] }],
     ['Block 2 cannot follow block 0', { number: 2 }],
-    ['Extrinsic 1 is an inherent, but follows a transaction', {}, extrinsics.toReversed()],
-    ['Extrinsic 2: Refused Probe.set from', {}, [...extrinsics, extrinsics[1]]],
+    ['Extrinsic 2 is an inherent, but follows a transaction', {}, extrinsics.toReversed()],
+    ['Extrinsic 3: Refused Probe.set from', {}, [...extrinsics, extrinsics[1]]],
     ['as BadMandatory: Probe.Odd', {}, [unsigned(Probe.calls.tick({ tick: 13 }))]],
   ])('is invalid: %s', (message, changes, body = extrinsics) => {
     expect(() => execute(changes, body)).toThrow(message);

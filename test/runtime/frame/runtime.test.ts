@@ -54,6 +54,11 @@ test.each([
     'B.Value is already declared as A.Value',
     (value = stored.value(u32)) => ['A', 'B'].map((name) => pallet(name, { storage: { value } })),
   ],
+  [
+    'B.size is already declared as A.size',
+    (size = parameter(u32, 1)) =>
+      compose(...['A', 'B'].map((name, i) => pallet(name, { constants: { size } }).at(50 + i))),
+  ],
   ['A pallet is named "my pallet"', () => pallet('my pallet')],
   ['An event of A is named "done"', () => pallet('A', { events: { done: {} } })],
   ['first pallet must be System', () => defineRuntime({ version, pallets: [pallet('A').at(0)] })],
@@ -64,6 +69,23 @@ test.each([
   ],
 ])('a runtime is refused as it is built: %s', (message, build) => {
   expect(() => build()).toThrow(message);
+});
+
+test('a constant cannot come from storage, where nodes that start at different times would differ', () => {
+  const Early = pallet('Early', { constants: { start: constant(u32, () => System.storage.number.get()) } });
+  const chain = testChain({ pallets: [Early.at(50)] });
+  expect(() => Early.constants.start).toThrow('may not use storage');
+  expect(chain.blockNumber).toBe(1);
+});
+
+test.each([true, false])('a call that logs a value with no text succeeds, with logging %s', (isOn) => {
+  const { log, implement } = declarePallet('Talker');
+  const circle = [];
+  circle.push(circle);
+  const Talker = implement({ calls: { talk: call({ index: 0, weight: 0n, run: () => log.debug(circle) }) } });
+  const chain = testChain({ pallets: [Talker.at(50)], lenient: true, host: { logEnabled: () => isOn } });
+  expect(chain.tryCall(ROOT, Talker.calls.talk())).toBeUndefined();
+  expect(chain.host.logs.map(({ level }) => level)).toEqual(isOn ? ['debug'] : []);
 });
 
 test('pallets may need each other in a circle, and a runtime may rewire them', () => {
