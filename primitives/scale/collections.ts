@@ -12,10 +12,6 @@ const MAX_EMPTY_ITEMS = 1024;
 /** A function where the bound is a chain parameter, known only once the runtime is loaded. */
 export type Bound = number | (() => number);
 
-export interface BoundedCodec<T> extends Codec<T> {
-  maxLength(): number;
-}
-
 function checkBytes(value: Uint8Array): void {
   if (!(value instanceof Uint8Array)) throw new ScaleError(`Expected a Uint8Array, not ${typeof value}`);
 }
@@ -83,11 +79,12 @@ function bounded<T extends { length: number }>(inner: Codec<T>, item: Codec<unkn
   const check = (length: number): void => {
     if (length > maxLength()) throw new ScaleError(`${length} items exceed the bound of ${maxLength()}`);
   };
-  const codec = custom<T>({
+  return custom<T>({
     type: () => ({
       path: 'bounded_collections::bounded_vec::BoundedVec',
       params: { T: item, S: undefined },
       def: { kind: 'composite', fields: [{ codec: inner }] },
+      maxLength,
     }),
     write: (writer, value) => {
       check(value.length);
@@ -100,14 +97,13 @@ function bounded<T extends { length: number }>(inner: Codec<T>, item: Codec<unkn
       return inner.read(reader);
     },
   });
-  return Object.assign(codec, { maxLength });
 }
 
-export function boundedVec<T>(item: Codec<T>, bound: Bound): BoundedCodec<T[]> {
+export function boundedVec<T>(item: Codec<T>, bound: Bound): Codec<T[]> {
   return bounded(vec(item), item, bound);
 }
 
-export function boundedBytes(bound: Bound): BoundedCodec<Uint8Array> {
+export function boundedBytes(bound: Bound): Codec<Uint8Array> {
   return bounded(bytes, u8, bound);
 }
 

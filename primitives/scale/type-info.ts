@@ -35,4 +35,6 @@ export interface TypeInfo {
   readonly params?: TypeParams | undefined;
   /** What fields of this type are said to be, such as `Balance`. It makes no new type. */
   readonly typeName?: string;
+  /** Of a bounded list. The metadata does not hold it. */
+  readonly maxLength?: () => number;
 }

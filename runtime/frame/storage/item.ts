@@ -1,5 +1,5 @@
 // What values and maps share: a name, a prefix, and typed access to the entry under a raw key.
-// Every read decodes afresh, so changing a value that was read never changes storage.
+// Every read decodes afresh, so its result is the caller's own to change.
 import { toHex } from '../../../primitives/hex.ts';
 import * as scale from '../../../primitives/scale/index.ts';
 import { context } from '../context.ts';
@@ -39,6 +39,14 @@ export function errorQuery(name: string): Query<never, never> {
       throw item.owner.errors[name] ?? new Error(`${item.owner.name} declares no error ${name}`);
     },
   };
+}
+
+/** The list within any names that wrap it. A fixed array or a tuple is none: its bytes hold no length. */
+function listIn({ type }: scale.Codec<unknown>): scale.TypeInfo | undefined {
+  const { def, path, maxLength } = type;
+  if (def.kind === 'sequence' || maxLength || path?.startsWith('BTree')) return type;
+  const only = def.kind === 'composite' && def.fields.length === 1 ? def.fields[0] : undefined;
+  return only && listIn(only.codec);
 }
 
 export interface StorageOwner {
@@ -132,9 +140,14 @@ export abstract class Item<V, Absent extends undefined> implements StorageItem {
     return `${this.label} does not decode at ${toHex(key)}: ${error.message}`;
   }
 
-  protected read(key: Uint8Array): V | undefined {
+  /** In a box, since a stored `None` is a value too. */
+  protected readAs<T>(codec: scale.Codec<T>, key: Uint8Array): { value: T } | undefined {
     const bytes = context().host.storageGet(key);
-    return bytes && this.decoded(key, () => this.codec.decode(bytes));
+    return bytes && this.decoded(key, () => ({ value: codec.decode(bytes) }));
+  }
+
+  protected read(key: Uint8Array): V | undefined {
+    return this.readAs(this.codec, key)?.value;
   }
 
   protected readOrAbsent(key: Uint8Array): V | Absent {
@@ -179,18 +192,23 @@ export abstract class Item<V, Absent extends undefined> implements StorageItem {
     return value;
   }
 
+  #list(): scale.TypeInfo {
+    const list = listIn(this.codec);
+    if (!list) throw new Error(`${this.label} has a fixed length: append and decodeLen are for lists`);
+    return list;
+  }
+
   protected lengthAt(key: Uint8Array): number {
+    this.#list();
     const bytes = context().host.storageGet(key) ?? this.query.fallback?.();
     return (bytes && this.decoded(key, () => new scale.Reader(bytes).compactU32())) ?? 0;
   }
 
   /** Gives false, and writes nothing, if a bounded list is full. */
   protected appendAt<I>(key: Uint8Array, list: scale.Codec<I[]>, item: I): boolean {
-    const bounded =
-      'maxLength' in list && typeof list.maxLength === 'function' ? list.maxLength() : undefined;
-    if (bounded !== undefined && this.lengthAt(key) >= bounded) return false;
-    if (list.type.path?.startsWith('BTree'))
-      throw new Error(`${this.label} is sorted: use mutate, not append`);
+    const { maxLength, path } = this.#list();
+    if (maxLength && this.lengthAt(key) >= maxLength()) return false;
+    if (path?.startsWith('BTree')) throw new Error(`${this.label} is sorted: use mutate, not append`);
     const fallback = this.query.fallback?.();
     if (fallback?.[0] && !context().host.storageExists(key)) {
       this.writeRaw(key, list.encode([...list.decode(fallback), item]));

@@ -1,4 +1,3 @@
-import { compareBytes } from '../../../primitives/bytes.ts';
 import * as scale from '../../../primitives/scale/index.ts';
 import { context } from '../context.ts';
 import { type Attempt, attempt } from '../failure.ts';
@@ -150,7 +149,7 @@ export class StorageMap<
 
   *#scan(leading: Leading | undefined, after?: Uint8Array): Generator<{ raw: Uint8Array; key: K }> {
     const prefix = this.#under(leading);
-    for (const raw of keysUnder(prefix, after && compareBytes(after, prefix) > 0 ? after : prefix)) {
+    for (const raw of keysUnder(prefix, after)) {
       const found = this.decoded(raw, () => {
         const reader = new scale.Reader(raw);
         reader.offset = prefix.length;
@@ -164,9 +163,9 @@ export class StorageMap<
 
   *#pairs(leading: Leading | undefined, after?: Uint8Array, drain = false): Generator<[K, V]> {
     for (const { raw, key } of this.#scan(leading, after)) {
-      const value = this.read(raw);
+      const found = this.readAs(this.codec, raw);
       if (drain) this.writeRaw(raw, undefined);
-      if (value !== undefined) yield [key, value];
+      if (found) yield [key, found.value];
     }
   }
 
@@ -189,8 +188,8 @@ export class StorageMap<
 
   *iterValues(leading?: Leading): Generator<V> {
     for (const raw of keysUnder(this.#under(leading))) {
-      const value = this.read(raw);
-      if (value !== undefined) yield value;
+      const found = this.readAs(this.codec, raw);
+      if (found) yield found.value;
     }
   }
 
@@ -218,16 +217,15 @@ export class StorageMap<
     const [only] = parts;
     const old: Keys<unknown, never, boolean> = only && parts.length === 1 ? singleKey(only) : tupleKey(parts);
     const raw = old.hash(this.prefix, key);
-    const value = this.read(raw);
-    if (value === undefined) return undefined;
+    const found = this.readAs(this.codec, raw);
+    if (!found) return undefined;
     this.writeRaw(raw, undefined);
-    this.insert(key, value);
-    return value;
+    this.insert(key, found.value);
+    return found.value;
   }
 
   #rewrite<Old>(raw: Uint8Array, old: scale.Codec<Old>, change: (value: Old) => V | undefined): void {
-    const bytes = context().host.storageGet(raw);
-    const found = bytes && this.decoded(raw, () => ({ value: old.decode(bytes) }));
+    const found = this.readAs(old, raw);
     if (found) this.write(raw, change(found.value));
   }
 

@@ -1,5 +1,5 @@
 // Storage by raw key, below the typed items.
-import { concatBytes, keyBytes, startsWith } from '../../../primitives/bytes.ts';
+import { compareBytes, concatBytes, copyBytes, keyBytes, startsWith } from '../../../primitives/bytes.ts';
 import { context } from '../context.ts';
 import { hashing } from '../hashing.ts';
 
@@ -11,7 +11,8 @@ export function storagePrefix(pallet: string, item?: string): Uint8Array {
 /** Keys that extend `prefix`, after `from`. Each is found when asked for, so writes on the way count. */
 export function* keysUnder(prefix: Uint8Array, from = prefix): Generator<Uint8Array> {
   const { host } = context();
-  for (let key = host.storageNextKey(from); key && startsWith(key, prefix); key = host.storageNextKey(key)) {
+  const start = compareBytes(from, prefix) > 0 ? from : prefix;
+  for (let key = host.storageNextKey(start); key && startsWith(key, prefix); key = host.storageNextKey(key)) {
     yield key;
   }
 }
@@ -34,7 +35,8 @@ export function clearUnder(prefix: Uint8Array, { limit, cursor = prefix }: Clear
   let removed = 0;
   let last = cursor;
   for (const key of keysUnder(prefix, cursor)) {
-    if (removed === limit) return { removed, cursor: last };
+    // A copy, since `last` may be the prefix that an item keeps for good.
+    if (limit !== undefined && removed >= limit) return { removed, cursor: copyBytes(last) };
     host.storageClear(key);
     last = key;
     removed++;

@@ -93,8 +93,7 @@ export class StorageValue<V, Absent extends undefined = undefined> extends Item<
 
   /** Reads what is stored as an older type and stores it anew. `undefined` removes it. */
   translate<Old>(old: scale.Codec<Old>, change: (value: Old) => V | undefined): void {
-    const bytes = context().host.storageGet(this.prefix);
-    const found = bytes && this.decoded(this.prefix, () => ({ value: old.decode(bytes) }));
+    const found = this.readAs(old, this.prefix);
     if (found) this.write(this.prefix, change(found.value));
   }
 

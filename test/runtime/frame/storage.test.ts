@@ -211,3 +211,44 @@ test('polkadot-js reads structs and enums that have no name', () => {
   const decoded = registry.createType(type, rawStorage.get(value.hashedKey()));
   expect(Object.values(decoded.toHuman())).toEqual(['Right', { Big: '3' }, '4']);
 });
+
+test('a list keeps its bound and its order under any name, and a fixed array is no list', () => {
+  const bounded = scale.boundedVec(u8, 1);
+  const { sorted, fixed, who, ...lists } = chainWith({
+    named: stored.value(scale.named('probe::List', bounded)),
+    aliased: stored.value(scale.alias('List', bounded)),
+    lazy: stored.value(scale.lazy(() => bounded)),
+    sorted: stored.value(scale.named('probe::Set', scale.btreeSet(u8))),
+    fixed: stored.value(scale.array(u8, 1)),
+    who: stored.value(AccountId),
+  });
+  for (const list of [lists.named, lists.aliased, lists.lazy]) {
+    expect([list.tryAppend(1), list.tryAppend(2), list.get()]).toEqual([true, false, [1]]);
+  }
+  sorted.put([5, 3]);
+  expect(sorted.decodeLen()).toBe(2);
+  expect(() => sorted.append(1)).toThrow('is sorted');
+  expect(() => fixed.append(1)).toThrow('Probe.Fixed has a fixed length');
+  expect(() => who.decodeLen()).toThrow('Probe.Who has a fixed length');
+});
+
+test('an entry that holds None is listed, drained and moved like any other', () => {
+  const maybe = scale.option(u8);
+  const old = declarePallet('Probe', { storage: { map: stored.map(hashers.twox128(u8), maybe) } }).storage;
+  const { map } = chainWith({ map: stored.map(hashers.identity(u8), maybe).orDefault(7) });
+  old.map.insert(1, undefined);
+  map.migrateKey(1, hashers.twox128);
+  expect([...map.iterValues()]).toEqual([undefined]);
+  expect([...map.drain()]).toEqual([[1, undefined]]);
+});
+
+test('clearing keeps to a spent limit and to its own keys, whatever is done with a cursor', () => {
+  const { double } = chainWith({ double: stored.doubleMap(hashers.identity(u8), hashers.identity(u8), u8) });
+  for (const first of [1, 2]) double.insert([first, 0], first);
+  expect(double.clear({ limit: -1 }).removed).toBe(0);
+  double.clear({ limit: 0 }).cursor.fill(0);
+  expect([...double.iterValues()]).toEqual([1, 2]);
+  const { cursor } = double.clear({ limit: 0 });
+  expect(double.clearPrefix([2], { cursor })).toEqual({ removed: 1, cursor: undefined });
+  expect([...double.iterValues()]).toEqual([1]);
+});
