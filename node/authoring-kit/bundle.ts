@@ -125,7 +125,7 @@ async function nondeterminism(root: string, options: BundleOptions): Promise<Pro
 function withoutLookalikes(script: string): string {
   return script
     .replaceAll('-->', '--\\u003e')
-    .replaceAll('<!--', '<\\u0021--')
+    .replaceAll('<!--', '<!-\\u002d')
     .replace(/\bimport(?=\s*(?:\(|\/[/*]))/g, 'impor\\u0074');
 }
 

@@ -4,7 +4,7 @@ import { fromHex } from '../../primitives/hex.ts';
 import { field, RemoteError, type RpcClient } from '../client/rpc-client.ts';
 
 const KEYS_PER_PAGE = 1000;
-export const MAX_COPY_BYTES = 1024 ** 3;
+const MAX_COPY_BYTES = 1024 ** 3;
 
 export interface ChainCopy {
   readonly hash: Uint8Array;

@@ -4,7 +4,7 @@ import { workerPath } from '../assets.ts';
 import type { TrialReport, TrialRequest } from './trial-steps.ts';
 
 /** A trial may take this long, and a millisecond more for each stored entry. */
-export const BASE_TRIAL_MS = 10_000;
+const BASE_TRIAL_MS = 10_000;
 const TRIAL_HEAP_MEGABYTES = 4096;
 
 export type TrialAnswer = { readonly report: TrialReport } | { readonly failure: string };

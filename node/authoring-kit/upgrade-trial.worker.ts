@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { parentPort } from 'node:worker_threads';
 import { lockDownRealm } from '../executor/lockdown.ts';
 import { configureLogs } from '../log.ts';
@@ -15,5 +16,7 @@ if (parentPort) {
     (report) => ({ report }),
     (error) => ({ failure: explain(error) }),
   );
+  // Whatever promises the code has queued run here, under the deadline, and not first in a node.
+  await nextTurn();
   parentPort.postMessage(answer);
 }

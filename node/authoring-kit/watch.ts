@@ -12,8 +12,11 @@ import { asBuilt, withSpecVersion } from './spec-version.ts';
 import { copyChain } from './state-copy.ts';
 import { Trial } from './trial.ts';
 
-/** The indices of `System` and of its `set_code`. */
-const SET_CODE = Uint8Array.of(0, 2);
+/**
+ * The indices of `System` and of its `set_code_without_checks`. The trial has made the checks of `set_code`,
+ * which would start one more worker to load the bundle again.
+ */
+const SET_CODE = Uint8Array.of(0, 3);
 
 const log = logger('watch');
 
@@ -77,7 +80,7 @@ class Upgrader {
         code: withSpecVersion(built, chain.specVersion + 1),
         chain,
       });
-      await this.#install(code);
+      await this.#install(code, chain.specVersion);
       log.info(`Upgraded to version ${specVersion} in ${Math.round(performance.now() - startedAt)} ms`);
       // Only a warning: an author who changes a stored type is not made to migrate a scratch value.
       for (const problem of newProblems) log.warn('%s', problem);
@@ -86,7 +89,10 @@ class Upgrader {
     }
   }
 
-  async #install(code: Uint8Array): Promise<void> {
+  async #install(code: Uint8Array, triedOn: number): Promise<void> {
+    if (field(await this.#rpc.call('state_getRuntimeVersion'), 'specVersion') !== triedOn) {
+      throw new Error('The chain was upgraded in the meantime: save again');
+    }
     const call = toHex(concatBytes(SET_CODE, scale.bytes.encode(code)));
     const outcome = await this.#rpc.call('dev_dispatch', [{ origin: 'root', call }]);
     if (!field(outcome, 'success')) throw new Error(`set_code failed with ${field(outcome, 'error')}`);

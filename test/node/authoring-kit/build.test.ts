@@ -67,7 +67,7 @@ describe('the build', () => {
 
   test('lets integer Math, local names and any text through, to a bundle that the sandbox loads', async () => {
     const docs = 'Date.now() --> <!-- import(this) import /* that */';
-    const body = `calls: { go: call({ index: 0, docs: '${docs}', weight: 0n, run() { const Date = { now: () => 1 }; log.info(Math.max(Date.now(), 2)); } }) }`;
+    const body = `calls: { go: call({ index: 0, docs: '${docs}', weight: 0n, run() { const Date = { now: () => 1 }; log.info(Math.max(Date.now(), 2), /(?<!--)>/); } }) }`;
     const code = await runtimeFrom(project({ body }));
     expect(await new Trial().run({ code })).toMatchObject({ specName: 'loam', specVersion: 2 });
   });
@@ -102,8 +102,8 @@ describe('the build', () => {
   });
 });
 
-test('a trial stops code that never ends', async () => {
-  await expect(new Trial().run({ code: new TextEncoder().encode('for (;;);') }, 500)).rejects.toThrow(
+test.each(['for (;;);', '(async () => { for (;;) await 0; })();'])('a trial stops %s', async (endless) => {
+  await expect(new Trial().run({ code: new TextEncoder().encode(endless) }, 500)).rejects.toThrow(
     'still running after 500 ms',
   );
 });
