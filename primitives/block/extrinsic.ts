@@ -70,8 +70,8 @@ export interface Extrinsic {
   readonly call: Uint8Array;
 }
 
-export function decodeExtrinsic(bytes: Uint8Array): Extrinsic {
-  const reader = new scale.Reader(bytes);
+/** Checks the length and the version with which a whole extrinsic begins. Gives whether it is signed. */
+export function readExtrinsicStart(reader: scale.Reader): boolean {
   const length = reader.compactU32();
   if (length !== reader.remaining) {
     throw new scale.ScaleError(`The extrinsic says it has ${length} bytes, but has ${reader.remaining}`);
@@ -80,7 +80,12 @@ export function decodeExtrinsic(bytes: Uint8Array): Extrinsic {
   if ((version & ~SIGNED_FLAG) !== EXTRINSIC_VERSION) {
     throw new scale.ScaleError(`Extrinsic version ${version & ~SIGNED_FLAG} is not supported, only 4`);
   }
-  const signed = version & SIGNED_FLAG ? ExtrinsicSignature.read(reader) : undefined;
+  return (version & SIGNED_FLAG) !== 0;
+}
+
+export function decodeExtrinsic(bytes: Uint8Array): Extrinsic {
+  const reader = new scale.Reader(bytes);
+  const signed = readExtrinsicStart(reader) ? ExtrinsicSignature.read(reader) : undefined;
   return { signed, call: reader.bytes(reader.remaining) };
 }
 

@@ -3,6 +3,7 @@ import {
   EXTRINSIC_VERSION,
   MultiAddress,
   MultiSignature,
+  readExtrinsicStart,
   SIGNED_FLAG,
 } from '../../primitives/block/index.ts';
 import * as scale from '../../primitives/scale/index.ts';
@@ -32,17 +33,10 @@ export interface ParsedExtrinsic extends UncheckedExtrinsic {
 
 export function parseExtrinsic(bytes: Uint8Array): ParsedExtrinsic {
   const reader = new scale.Reader(bytes);
-  const length = reader.compactU32();
-  if (length !== reader.remaining) {
-    throw new scale.ScaleError(`The extrinsic says it has ${length} bytes, but has ${reader.remaining}`);
-  }
-  const version = reader.u8();
-  if ((version & ~SIGNED_FLAG) !== EXTRINSIC_VERSION) {
-    throw new scale.ScaleError(`Extrinsic version ${version & ~SIGNED_FLAG} is not supported, only 4`);
-  }
+  const isSigned = readExtrinsicStart(reader);
   let signed: UncheckedExtrinsic['signed'];
   let extrasAt = reader.offset;
-  if (version & SIGNED_FLAG) {
+  if (isSigned) {
     const address = MultiAddress.read(reader);
     const signature = MultiSignature.read(reader);
     extrasAt = reader.offset;

@@ -18,7 +18,7 @@ import {
 } from './json.ts';
 import { integerOf, isByte, U256_PATH } from './shapes.ts';
 
-export const MAX_CONFIG_DEPTH = 64;
+const MAX_CONFIG_DEPTH = 64;
 const INTEGER = /^(-?\d{1,80}|0x[0-9a-fA-F]{1,64})$/;
 
 function readInteger(json: Json, path: string, name: string): bigint {
