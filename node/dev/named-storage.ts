@@ -4,7 +4,7 @@
 //
 // A value is JSON as polkadot-js reads it, raw hex, or null to remove the entry.
 import { expandMetadata, Metadata, TypeRegistry } from '@polkadot/types';
-import type { SiLookupTypeId } from '@polkadot/types/interfaces';
+import type { SiField, SiLookupTypeId } from '@polkadot/types/interfaces';
 import type { StorageEntry } from '@polkadot/types/primitive/types';
 import { bytesEqual } from '../../primitives/bytes.ts';
 import type { StorageEdit } from '../../primitives/dev-controls.ts';
@@ -81,33 +81,62 @@ export class NamedStorage {
       encoding(path, () =>
         this.#registry.createTypeUnsafe(this.#registry.createLookupType(type), [value]).toU8a(),
       );
-    if (typeof given !== 'string' || !given.startsWith('0x')) {
-      this.#checkFields(type, given, path);
-      return encode(given);
-    }
+    if (typeof given !== 'string' || !given.startsWith('0x')) return encode(this.#checked(type, given, path));
     const raw = p.bytes(given, path);
     // polkadot-js pads and cuts what it decodes, so only a round trip shows a misfit.
     if (bytesEqual(encode(raw), raw)) return raw;
     throw invalidParam(path, 'is hex, which stands for the encoded value, and is no encoding of its type');
   }
 
-  /** polkadot-js passes over a field that it does not know, so a misspelt one would store a zero. */
-  #checkFields(type: SiLookupTypeId, given: unknown, path: string): void {
-    const { def } = this.#registry.lookup.getSiType(type);
-    if (def.isSequence && Array.isArray(given)) {
-      for (const [index, item] of given.entries())
-        this.#checkFields(def.asSequence.type, item, `${path}[${index}]`);
+  /**
+   * The value with its fields named as the metadata names them. polkadot-js would store a zero for a field
+   * that it does not know and for a flag that is not `true`, and would pass over the end of a long tuple.
+   */
+  #checked(type: SiLookupTypeId, given: unknown, path: string): unknown {
+    const { def, path: typePath } = this.#registry.lookup.getSiType(type);
+    if (def.isPrimitive && def.asPrimitive.isBool) return p.boolean(given, path);
+    if (def.isComposite) return this.#checkedFields(def.asComposite.fields, given, path);
+    if (def.isTuple) return this.#checkedTuple(def.asTuple, given, path);
+    if (def.isVariant && typePath.join() === 'Option') {
+      const inner = def.asVariant.variants[1]?.fields[0]?.type;
+      return inner && given !== null ? this.#checked(inner, given, path) : given;
     }
-    if (!def.isComposite) return;
-    const { fields } = def.asComposite;
+    if (def.isVariant && p.isRecord(given)) {
+      const variants = Object.fromEntries(
+        Array.from(def.asVariant.variants, (each) => [each.name.toString(), each]),
+      );
+      const [only, ...others] = Object.entries(given);
+      if (!only || others.length > 0) throw invalidParam(path, 'must name one variant');
+      const { name, fields } = named(variants, only[0], path, 'variant');
+      return { [name.toString()]: this.#checkedFields(fields, only[1], `${path}.${only[0]}`) };
+    }
+    const items = def.isSequence ? def.asSequence : def.isArray ? def.asArray : undefined;
+    if (!items || !Array.isArray(given)) return given;
+    return given.map((item, index) => this.#checked(items.type, item, `${path}[${index}]`));
+  }
+
+  #checkedFields(fields: readonly SiField[], given: unknown, path: string): unknown {
     const [first] = fields;
-    if (first?.name.isNone) {
-      if (fields.length === 1) this.#checkFields(first.type, given, path);
-    } else if (p.isRecord(given)) {
-      const byName = Object.fromEntries(fields.map((field) => [field.name.toString(), field.type]));
-      for (const [name, value] of Object.entries(given)) {
-        this.#checkFields(named(byName, name, path, 'field'), value, `${path}.${name}`);
-      }
+    if (fields.length === 1 && first?.name.isNone) return this.#checked(first.type, given, path);
+    if (!p.isRecord(given)) {
+      const types = Array.from(fields, ({ type }) => type);
+      return this.#checkedTuple(types, given, path);
     }
+    const byName = Object.fromEntries(Array.from(fields, (field) => [field.name.toString(), field]));
+    return Object.fromEntries(
+      Object.entries(given).map(([key, value]) => {
+        const { name, type } = named(byName, key, path, 'field');
+        return [name.toString(), this.#checked(type, value, `${path}.${key}`)];
+      }),
+    );
+  }
+
+  #checkedTuple(types: readonly SiLookupTypeId[], given: unknown, path: string): unknown {
+    if (!Array.isArray(given)) return given;
+    return given.map((item, index) => {
+      const type = types[index];
+      if (!type) throw invalidParam(path, `has ${given.length} items, and its type takes ${types.length}`);
+      return this.#checked(type, item, `${path}[${index}]`);
+    });
   }
 }
