@@ -2,6 +2,7 @@
 //
 // BABE names one authority for each slot. The node can use the slot if it holds that key, and the
 // validator is neither disabled on chain, which would make the block invalid, nor left out by the caller.
+import { max } from '../../primitives/arithmetic/unsigned.ts';
 import { bytesKey } from '../../primitives/bytes.ts';
 import { BABE_KEY_TYPE } from '../../primitives/consensus/babe.ts';
 import type { BlockInfo } from '../chain/types.ts';
@@ -13,8 +14,12 @@ import type { Authoring, Claim } from './types.ts';
 export class Claims {
   readonly parent: BlockInfo;
   readonly parentSlot: bigint;
+  /** After the parent's, and after its time, which a dev control may have moved on. */
+  readonly #firstSlot: bigint;
   readonly #node: Authoring;
   readonly #state: StateReader;
+  /** The Timestamp pallet wants half a slot between blocks, and the parent may be late in its own. */
+  readonly #earliestTime: number;
   readonly #leftOut: ReadonlySet<string>;
   /** The barred authority indices in the parent's epoch, and in any later one. */
   readonly #barred = new Map<boolean, ReadonlySet<number>>();
@@ -25,6 +30,8 @@ export class Claims {
     this.parentSlot = slotOf(parent.header);
     this.#node = node;
     this.#state = node.chain.state(parent.hash);
+    this.#earliestTime = Number(timestamp(this.#state) ?? 0n) + Math.ceil(node.babe.slotDuration / 2);
+    this.#firstSlot = max(this.parentSlot + 1n, node.babe.slotAt(this.#earliestTime));
     this.#leftOut = leftOut;
   }
 
@@ -33,20 +40,18 @@ export class Claims {
   }
 
   at(slot: bigint): Claim | undefined {
-    if (slot <= this.parentSlot) return undefined;
+    if (slot < this.#firstSlot) return undefined;
     const { slotDuration } = this.#node.babe;
     const epoch = this.epochOf(slot);
     const author = slotAuthor(epoch, slot);
     if (author === undefined || !this.#isUsable(epoch, author.index, author.key)) return undefined;
-    // The Timestamp pallet wants half a slot between blocks, and the parent may be late in its own.
-    const earliest = Number(timestamp(this.#state) ?? 0n) + Math.ceil(slotDuration / 2);
-    const time = Math.max(Number(slot) * slotDuration, earliest);
+    const time = Math.max(Number(slot) * slotDuration, this.#earliestTime);
     return { parent: this.parent, slot, timestamp: time, authorityIndex: author.index, key: author.key };
   }
 
   /** The first usable slot from this one on. Nothing if there will never be one. */
   firstFrom(from: bigint): Claim | undefined {
-    let slot = from > this.parentSlot ? from : this.parentSlot + 1n;
+    let slot = max(from, this.#firstSlot);
     for (;;) {
       const claim = this.at(slot);
       if (claim) return claim;

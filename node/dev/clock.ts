@@ -1,3 +1,6 @@
+/** The end of the year 9999. */
+export const LATEST_TIME = 253_402_300_799_999;
+
 /** A dev chain's time. It runs as fast as real time, from wherever it was last set. */
 export class ChainClock {
   #offset = 0;

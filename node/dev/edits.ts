@@ -7,7 +7,9 @@ import * as scale from '../../primitives/scale/index.ts';
 import { invalidParam, messageOf } from '../../rpc/errors.ts';
 import type { Proposal } from '../authoring/proposer.ts';
 import type { BlockInfo } from '../chain/types.ts';
-import { session, storedValue } from '../well-known.ts';
+import { session, storedValue, timestamp } from '../well-known.ts';
+import { LATEST_TIME } from './clock.ts';
+import { controlError } from './errors.ts';
 import type { Sealer } from './sealer.ts';
 
 export interface StorageEdits {
@@ -29,8 +31,12 @@ function propose(sealer: Sealer, control: DevControl, argument: string): Proposa
 }
 
 function sealEdit(sealer: Sealer, proposal: Proposal): BlockInfo {
+  // The edit may have changed the time, and any nonce or balance.
+  const time = Number(timestamp(proposal.state) ?? 0n);
+  if (time > Math.max(LATEST_TIME, proposal.claim.timestamp))
+    throw controlError('Timestamp.Now must stay before the year 10000');
   const block = sealer.seal(proposal);
-  // The edit may have changed any nonce or balance.
+  sealer.clock.reach(time);
   sealer.node.pool.revalidateAll();
   return block;
 }

@@ -2,10 +2,9 @@
 import { KeyError, pairFromSuri } from '../../primitives/crypto/index.ts';
 import type { DevOrigin, StorageEdit } from '../../primitives/dev-controls.ts';
 import * as p from '../../rpc/params.ts';
+import { LATEST_TIME } from './clock.ts';
 import type { BuildMode } from './sealer.ts';
 
-/** The end of the year 9999. */
-const LATEST_TIME = 253_402_300_799_999;
 /** Chopsticks once numbered its three modes in this order. */
 const BUILD_MODES = ['batch', 'instant', 'manual', 'slots'] as const;
 
