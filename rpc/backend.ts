@@ -79,16 +79,24 @@ export interface ChainBackend {
 
 export type TransactionStatus =
   | { type: 'future' | 'ready' }
-  | { type: 'dropped' | 'invalid'; reason: string }
+  /** `reverted` marks one that a dev control undid. */
+  | { type: 'dropped' | 'invalid'; reason: string; reverted?: true }
   | { type: 'broadcast'; peers: readonly string[] }
   | { type: 'inBlock' | 'finalized'; block: Uint8Array; index: number }
   | { type: 'retracted' | 'finalityTimeout'; block: Uint8Array }
   | { type: 'usurped'; by: Uint8Array };
 
+const FINAL_STATUSES = new Set(['finalized', 'usurped', 'dropped', 'invalid', 'finalityTimeout']);
+
+/** Whether no status follows this one. */
+export function isFinal({ type }: TransactionStatus): boolean {
+  return FINAL_STATUSES.has(type);
+}
+
 export type Refusal =
   | { type: 'invalid'; error: TransactionValidityError }
   | { type: 'tooLowPriority'; old: bigint; new: bigint }
-  | { type: 'badFormat' | 'full'; reason: string }
+  | { type: 'badFormat' | 'unverifiable' | 'unactionable' | 'full'; reason: string }
   | { type: 'banned' | 'alreadyImported' | 'noTags' };
 
 export type Submission = { hash: Uint8Array; unwatch: Cleanup } | { refusal: Refusal };

@@ -53,6 +53,8 @@ interface SubscriptionOptions extends Options {
   notification: string;
   /** The names of the method that ends it. */
   unsubscribe: readonly string[];
+  /** What that method calls the id, for arguments given by name. The default is `subscription`. */
+  idName?: string;
   /** That method's answer, given whether the id was live. The default is that boolean. */
   unsubscribed?: (found: boolean) => unknown;
 }

@@ -20,6 +20,8 @@ export function refusalError(refusal: Refusal): RpcError {
   switch (refusal.type) {
     case 'badFormat':
       return new RpcError(1001, `Extrinsic has invalid format: ${refusal.reason}`);
+    case 'unverifiable':
+      return new RpcError(1002, `Verification Error: ${refusal.reason}`);
     case 'invalid': {
       const { type, value } = refusal.error;
       if (type === 'Unknown') {
@@ -39,6 +41,8 @@ export function refusalError(refusal: Refusal): RpcError {
     }
     case 'full':
       return new RpcError(1016, 'Immediately Dropped', refusal.reason);
+    case 'unactionable':
+      return new RpcError(1018, 'Unactionable', refusal.reason);
     case 'noTags':
       return new RpcError(1019, 'No tags provided');
   }

@@ -20,6 +20,7 @@ import type {
   Chain,
   ChainEvents,
   FinalizeOptions,
+  Heads,
   ImportOptions,
   Justification,
   RewindOptions,
@@ -95,6 +96,20 @@ export class StoredChain extends ChainView implements Chain {
 
   revert(hash: Uint8Array, options: RewindOptions = {}): void {
     this.#rewind(this.blocks.known(hash), true, options);
+  }
+
+  restore({ best, finalized, leaves }: Heads): void {
+    this.db.assertWritable();
+    const target = this.blocks.known(best);
+    this.rootIdOf(target);
+    const { retracted, ancestor } = this.blocks.route(this.finalized, this.blocks.known(finalized));
+    const before = retracted.reverse().concat(this.tree.unfinalized());
+    this.tree = new ForkTree(this.blocks, ancestor, leaves);
+    this.finalized = ancestor;
+    for (const block of this.tree.unfinalized()) this.pruner.reprieve(block);
+    const removed = before.filter((block) => !this.tree.has(block));
+    this.#concludeRewind(target, removed);
+    this.finalize(finalized, { sync: false });
   }
 
   putAux(writes: readonly AuxWrite[], options?: { readonly sync?: boolean }): void {
@@ -188,7 +203,11 @@ export class StoredChain extends ChainView implements Chain {
       this.tree = new ForkTree(this.blocks, finalized, [...this.tree.leafHashes(), target.hash]);
       this.finalized = finalized;
     }
-    const removed = removeDescendants ? this.tree.removeDescendants(target) : [];
+    this.#concludeRewind(target, removeDescendants ? this.tree.removeDescendants(target) : []);
+  }
+
+  #concludeRewind(target: StoredBlock, removed: readonly StoredBlock[]): void {
+    const { finalized } = this;
     this.pruner.abandon(removed);
     this.pruner.rewindTo(finalized.number);
     this.#announcements.push(() => this.events.emit('reverted', { best: target, finalized, removed }));

@@ -64,6 +64,13 @@ export interface RewindOptions extends WriteOptions {
   readonly pastFinality?: boolean;
 }
 
+/** By hash. Each leaf descends from the finalized block, and one of them from the best. */
+export interface Heads {
+  readonly best: Uint8Array;
+  readonly finalized: Uint8Array;
+  readonly leaves: readonly Uint8Array[];
+}
+
 export interface Candidate extends BlockInfo {
   readonly parent: BlockInfo;
   readonly body: readonly Uint8Array[];
@@ -105,7 +112,7 @@ export interface RevertedEvent {
 /** One change fires these in the order listed. Every block named is readable while its listeners run. */
 export interface ChainEvents {
   imported: [ImportedEvent];
-  /** After `setHead` or `revert`, the only steps that may take back blocks or finality. */
+  /** After `setHead`, `revert` or `restore`, the only steps that may take back blocks or finality. */
   reverted: [RevertedEvent];
   best: [BestEvent];
   finalized: [FinalizedEvent];
@@ -221,6 +228,8 @@ export interface Chain {
   setHead(hash: Uint8Array, options?: RewindOptions): void;
   /** As `setHead`, and removes the block's descendants. */
   revert(hash: Uint8Array, options?: RewindOptions): void;
+  /** For dev chains: returns to heads that the chain once had and that were pinned. Other forks are removed. */
+  restore(heads: Heads): void;
 
   getAux(key: string): Uint8Array | undefined;
   putAux(writes: readonly AuxWrite[], options?: { readonly sync?: boolean }): void;

@@ -1,6 +1,5 @@
 // The controls that take a dev chain back: snapshots, a new head, and a re-org.
-import { bytesEqual } from '../../primitives/bytes.ts';
-import type { BlockInfo } from '../chain/types.ts';
+import type { BlockInfo, Heads } from '../chain/types.ts';
 import { slotOf } from '../consensus/babe.ts';
 import type { PoolTransaction } from '../pool/index.ts';
 import { type ControlContext, repeat } from './control.ts';
@@ -11,8 +10,7 @@ import type { Sealer } from './sealer.ts';
 export const MAX_SNAPSHOTS = 1024;
 
 interface Snapshot {
-  readonly best: BlockInfo;
-  readonly finalized: BlockInfo;
+  readonly heads: Heads;
   readonly transactions: readonly PoolTransaction[];
   readonly time: number;
   readonly offline: ReadonlySet<string>;
@@ -30,11 +28,13 @@ export class Snapshots {
 
   take(): number {
     const { node, clock, offline } = this.#sealer;
-    const { best, finalized } = node.chain;
-    const pins = [node.chain.pin(best.hash), node.chain.pin(finalized.hash)];
+    const { chain } = node;
+    const leaves = chain.leaves().map(({ hash }) => hash);
+    const heads = { best: chain.best.hash, finalized: chain.finalized.hash, leaves };
+    // A pin keeps the blocks below it too, down to where their branch meets the chain.
+    const pins = [heads.finalized, ...leaves].map((hash) => chain.pin(hash));
     this.#byId.set(++this.#lastId, {
-      best,
-      finalized,
+      heads,
       transactions: node.pool.all(),
       time: clock.now(),
       offline,
@@ -48,7 +48,7 @@ export class Snapshots {
     return this.#lastId;
   }
 
-  revert(id: number): BlockInfo {
+  revert(id: number): void {
     const snapshot = this.#byId.get(id);
     if (snapshot === undefined) {
       const why = id > 0 && id <= this.#lastId ? `: only the ${MAX_SNAPSHOTS} last used are kept` : '';
@@ -57,18 +57,9 @@ export class Snapshots {
     this.#byId.delete(id);
     this.#byId.set(id, snapshot);
     const { chain, pool } = this.#sealer.node;
-    const { best, finalized } = snapshot;
-    const isFinal = (block: BlockInfo) => bytesEqual(chain.finalized.hash, block.hash);
-    pool.rewinding(() => {
-      if (!isFinal(finalized) && finalized.number < best.number)
-        chain.setHead(finalized.hash, { pastFinality: true });
-      chain.revert(best.hash, { pastFinality: true });
-      if (!isFinal(finalized)) chain.finalize(finalized.hash, { sync: false });
-    });
-    pool.restore(snapshot.transactions);
+    pool.restore(snapshot.transactions, () => chain.restore(snapshot.heads));
     this.#sealer.clock.set(snapshot.time);
     this.#sealer.offline = snapshot.offline;
-    return best;
   }
 }
 

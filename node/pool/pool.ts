@@ -37,6 +37,8 @@ const REVALIDATION_PAUSE_MS = 100;
 const ECHO_MS = 60_000;
 const MAX_REMEMBERED_INCLUSIONS = 16_384;
 
+const REVERTED = { type: 'dropped', reason: 'The chain was reverted', reverted: true } as const;
+
 const keyOf = (bytes: Uint8Array): string => bytesKey(blake2_256(bytes));
 
 export class TransactionPool {
@@ -56,7 +58,8 @@ export class TransactionPool {
   #due: readonly string[] = [];
   #revalidation: NodeJS.Timeout | undefined;
   #stopped = false;
-  #rewinding = false;
+  /** While a dev chain is wound back, the transactions that will be put back in the pool. */
+  #rewinding: ReadonlySet<string> | undefined;
   /** Running totals, for metrics. */
   readonly counts = { submitted: 0, refused: 0, dropped: 0, invalidated: 0 };
 
@@ -186,21 +189,23 @@ export class TransactionPool {
   }
 
   /** Runs a step that winds a dev chain back. The transactions that it undoes stay undone. */
-  rewinding(step: () => void): void {
-    this.#rewinding = true;
+  rewinding(step: () => void, kept: ReadonlySet<string> = new Set()): void {
+    this.#rewinding = kept;
     try {
       step();
     } finally {
-      this.#rewinding = false;
+      this.#rewinding = undefined;
     }
   }
 
-  /** Makes the pool hold just these transactions, as far as they are valid. */
-  restore(transactions: readonly PoolTransaction[]): void {
+  /** Winds the chain back by `step`, and then holds just these transactions, as far as they are valid. */
+  restore(transactions: readonly PoolTransaction[], step: () => void): void {
     const kept = new Set(transactions.map(({ key }) => key));
+    this.rewinding(step, kept);
     for (const { key } of this.all().reverse()) {
       if (kept.has(key)) continue;
-      this.#drop(key, 'The chain was reverted');
+      this.counts.dropped++;
+      this.#watchers.notify(key, REVERTED);
       this.#queues.remove(key);
     }
     this.revalidateAll();
@@ -228,7 +233,7 @@ export class TransactionPool {
       const earlier = this.all();
       for (const [key, bytes] of returning) {
         if (!this.#rewinding) this.#readmit({ bytes, origin: 'block' }, key);
-        else this.#watchers.notify(key, { type: 'dropped', reason: 'The chain was reverted' });
+        else if (!this.#rewinding.has(key)) this.#watchers.notify(key, REVERTED);
       }
       // Those whose predecessors were in the retracted blocks must wait for them again.
       for (const transaction of earlier) this.revalidate(transaction);
@@ -287,6 +292,12 @@ export class TransactionPool {
     const provides = [...new Set(verdict.value.provides.map(bytesKey))];
     const requires = [...new Set(verdict.value.requires.map(bytesKey))];
     if (provides.length === 0) return new PoolError({ code: 'NoTags' }, 'The runtime gave it no tag');
+    if (!propagate && origin === 'rpc' && this.#options.relaysOnly) {
+      return new PoolError(
+        { code: 'Unactionable' },
+        'It may not be relayed, and this node authors no blocks',
+      );
+    }
     const refusal = this.#queues.add({ key, hash, bytes, origin, priority, provides, requires, propagate });
     if (refusal === undefined) return undefined;
     if (refusal.type === 'full') {

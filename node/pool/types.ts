@@ -22,15 +22,16 @@ export type TransactionStatus =
   | { type: 'inBlock' | 'finalized'; block: Hash; index: number }
   | { type: 'retracted' | 'finalityTimeout'; block: Hash }
   | { type: 'usurped'; by: Hash }
-  | { type: 'dropped' | 'invalid'; reason: string };
+  /** `reverted` marks one that a dev control undid. */
+  | { type: 'dropped' | 'invalid'; reason: string; reverted?: true };
 
 export type Watcher = (status: TransactionStatus) => void;
 
 export type PoolRefusal =
-  /** The runtime could not read it. */
+  /** The runtime failed, most often because it could not read it. */
   | { code: 'BadFormat' }
   | { code: 'Invalid'; validity: TransactionValidityError }
-  | { code: 'NoTags' | 'Banned' | 'AlreadyImported' | 'Full' | 'Stopped' }
+  | { code: 'NoTags' | 'Unactionable' | 'Banned' | 'AlreadyImported' | 'Full' | 'Stopped' }
   | { code: 'PriorityTooLow'; old: bigint; offered: bigint };
 
 export class PoolError extends Error {
@@ -67,6 +68,8 @@ export interface PoolOptions {
   readonly maxCount: number;
   readonly maxBytes: number;
   readonly banSeconds: number;
+  /** The node authors no blocks. */
+  readonly relaysOnly?: boolean;
 }
 
 export function errorName(error: TransactionValidityError): string {

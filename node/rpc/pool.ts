@@ -1,16 +1,30 @@
+import { OpaqueExtrinsic } from '../../primitives/block/index.ts';
 import * as scale from '../../primitives/scale/index.ts';
 import type { PoolBackend, Refusal } from '../../rpc/backend.ts';
 import type { Chain } from '../chain/types.ts';
 import { PoolError, type TransactionPool } from '../pool/index.ts';
 
-function refusalOf({ refusal, message }: PoolError): Refusal {
+/** As in Substrate, only the length prefix is the node's to judge. What it frames is the runtime's. */
+function unreadable(extrinsic: Uint8Array, runtimeFailure: string): Refusal {
+  try {
+    OpaqueExtrinsic.decode(extrinsic);
+    return { type: 'unverifiable', reason: runtimeFailure };
+  } catch (error) {
+    if (!(error instanceof scale.ScaleError)) throw error;
+    return { type: 'badFormat', reason: error.message };
+  }
+}
+
+function refusalOf({ refusal, message }: PoolError, extrinsic: Uint8Array): Refusal {
   switch (refusal.code) {
     case 'BadFormat':
-      return { type: 'badFormat', reason: message };
+      return unreadable(extrinsic, message);
     case 'Invalid':
       return { type: 'invalid', error: refusal.validity };
     case 'NoTags':
       return { type: 'noTags' };
+    case 'Unactionable':
+      return { type: 'unactionable', reason: message };
     case 'Banned':
       return { type: 'banned' };
     case 'AlreadyImported':
@@ -35,7 +49,7 @@ export function poolBackend(pool: TransactionPool, chain: Chain): PoolBackend {
       pool.submit(extrinsic, 'rpc', onStatus).then(
         (hash) => ({ hash, unwatch: () => onStatus && pool.unwatch(hash, onStatus) }),
         (error: unknown) => {
-          if (error instanceof PoolError) return { refusal: refusalOf(error) };
+          if (error instanceof PoolError) return { refusal: refusalOf(error, extrinsic) };
           throw error;
         },
       ),

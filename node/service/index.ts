@@ -77,7 +77,11 @@ async function assemble(
 
   const verifier = new Verifier();
   teardown.add(() => verifier.stop());
-  const pool = new TransactionPool(runtimeValidator(chain, verifier), config.pool);
+  const isAuthority = config.validator || seals;
+  const pool = new TransactionPool(runtimeValidator(chain, verifier), {
+    ...config.pool,
+    relaysOnly: !isAuthority,
+  });
   teardown.add(() => pool.stop());
   followChain(pool, chain);
 
@@ -94,7 +98,7 @@ async function assemble(
     pool,
     keystore,
     info,
-    isAuthority: config.validator || seals,
+    isAuthority,
     hasDevControls: devControls,
     peers: networked.peers,
     groups,

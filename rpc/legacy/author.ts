@@ -2,7 +2,7 @@ import { EngineId } from '../../primitives/block/index.ts';
 import { blake2_256 } from '../../primitives/hash.ts';
 import { toHex } from '../../primitives/hex.ts';
 import * as scale from '../../primitives/scale/index.ts';
-import type { Backend, Submission, TransactionStatus } from '../backend.ts';
+import { type Backend, isFinal, type Submission, type TransactionStatus } from '../backend.ts';
 import { invalidParam, RpcError } from '../errors.ts';
 import { MAX_ITEMS_PER_CALL } from '../limits.ts';
 import { type MethodGroup, method, subscription } from '../method.ts';
@@ -11,7 +11,6 @@ import { refusalError } from '../refusal.ts';
 import { failingAs } from './client-error.ts';
 
 const AUTHOR_ERROR = 1040;
-const FINAL_STATUSES = new Set(['finalized', 'usurped', 'dropped', 'invalid', 'finalityTimeout']);
 /** Each public key with its type, which has four letters as an engine's id has. */
 const DecodedSessionKeys = scale.option(scale.vec(scale.tuple(scale.bytes, EngineId)));
 
@@ -66,7 +65,7 @@ export function authorMethods({ pool, keys, chain, call }: Backend): MethodGroup
       async start({ extrinsic }, sink) {
         const submission = await pool.submit(extrinsic, (status) => {
           sink.send(statusJson(status));
-          if (FINAL_STATUSES.has(status.type)) sink.close();
+          if (isFinal(status)) sink.close();
         });
         return accepted(submission).unwatch;
       },

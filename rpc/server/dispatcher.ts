@@ -3,7 +3,7 @@ import { ErrorCode, messageOf, RpcError, responseTooBig, unsafeCall } from '../e
 import { MAX_VALUES_PER_REQUEST, type RpcLimits } from '../limits.ts';
 import type { Call, Caller } from '../method.ts';
 import { Pacer } from '../pacer.ts';
-import { argumentList, isRecord, quote, refuse } from '../params.ts';
+import { argumentList, isRecord, json, quote, refuse } from '../params.ts';
 import type { Route } from './routes.ts';
 import type { Subscriptions } from './subscriptions.ts';
 
@@ -67,10 +67,10 @@ function hasTooManyValues(text: string): boolean {
   return false;
 }
 
-const unsubscribeArguments = argumentList({
-  subscription: (value, name) =>
-    typeof value === 'string' || typeof value === 'number' ? String(value) : refuse(name, 'an id', value),
-});
+function subscriptionId(params: unknown, name = 'subscription'): string {
+  const id = argumentList({ [name]: json })(params)[name];
+  return typeof id === 'string' || typeof id === 'number' ? String(id) : refuse(name, 'an id', id);
+}
 
 export interface DispatcherOptions {
   routes: ReadonlyMap<string, Route>;
@@ -164,15 +164,15 @@ export class Dispatcher {
       throw new RpcError(ErrorCode.internal, `${name} needs a WebSocket: HTTP cannot carry a subscription`);
     }
     if (route.kind === 'subscription') return subscriptions.open(route, params, exchange);
-    const found = subscriptions.end(route.of, unsubscribeArguments(params).subscription);
+    const found = subscriptions.end(route.of, subscriptionId(params, route.of.idName));
     return route.of.unsubscribed ? route.of.unsubscribed(found) : found;
   }
 
   #success(id: Id, result: unknown): string {
-    const json = JSON.stringify(result ?? null);
+    const text = JSON.stringify(result ?? null);
     const { maxResponseBytes } = this.#options.limits;
-    if (json.length > maxResponseBytes) throw responseTooBig(maxResponseBytes);
-    return `{"jsonrpc":"2.0","id":${JSON.stringify(id)},"result":${json}}`;
+    if (text.length > maxResponseBytes) throw responseTooBig(maxResponseBytes);
+    return `{"jsonrpc":"2.0","id":${JSON.stringify(id)},"result":${text}}`;
   }
 
   #failure(id: Id, method: string, error: unknown): string {

@@ -51,6 +51,7 @@ export function chainHeadMethods(backend: Backend): MethodGroup {
   return {
     chainHead_v1_follow: subscription({
       unsubscribe: ['chainHead_v1_unfollow'],
+      idName: 'followSubscription',
       unsubscribed: () => null,
       notification: 'chainHead_v1_followEvent',
       params: { withRuntime: p.boolean },

@@ -1,7 +1,8 @@
 // transaction_v1. A broadcast tells its client nothing: the client looks for the transaction in blocks.
 // One that the pool refuses or drops may yet become valid, so it is offered again at each new best block.
+// Taking a dev chain back ends that: what was undone must stay undone.
 import { randomUUID } from 'node:crypto';
-import type { Backend, Refusal } from '../backend.ts';
+import { type Backend, isFinal, type Refusal } from '../backend.ts';
 import { invalidParam } from '../errors.ts';
 import { memoized } from '../json.ts';
 import {
@@ -50,6 +51,10 @@ export function transactionMethods(backend: Backend): MethodGroup {
       unwatch();
     };
     const unwatch = backend.watch({
+      reverted() {
+        leave();
+        end(broadcast);
+      },
       best() {
         leave();
         // The chain is in the middle of a change, which the pool has to see first.
@@ -66,9 +71,9 @@ export function transactionMethods(backend: Backend): MethodGroup {
 
   async function offer(broadcast: Broadcast, transaction: Uint8Array): Promise<void> {
     try {
-      const submission = await pool.submit(transaction, ({ type }) => {
-        if (type === 'dropped') retry(broadcast, transaction);
-        else if (['finalized', 'finalityTimeout', 'usurped', 'invalid'].includes(type)) end(broadcast);
+      const submission = await pool.submit(transaction, (status) => {
+        if (status.type === 'dropped' && !status.reverted) retry(broadcast, transaction);
+        else if (isFinal(status)) end(broadcast);
       });
       if (!('refusal' in submission)) return;
       if (mayBecomeValid(submission.refusal)) retry(broadcast, transaction);

@@ -6,6 +6,7 @@ import { MAX_SNAPSHOTS } from '../../node/dev/history.ts';
 import { alice, bob, GENESIS_TIME, LAG, SLOT, stashes, useDevNode } from '../support/dev-node.ts';
 import { BareClient, startLoam } from '../support/node.ts';
 import { devPair, LOAM } from '../support/polkadot-js.ts';
+import { watch } from '../support/rpc.ts';
 
 const { node, api, rpc, start, numberOf, best, finalized, now, seal, free, transfer } = await useDevNode();
 
@@ -146,6 +147,34 @@ describe('dev_setStorage', () => {
     expect(await rpc.call('dev_advance', { sessions: 1 })).toMatchObject({ number: 11 });
   });
 
+  it('reads fields in any spelling, inside tuples, options and variants', async () => {
+    await rpc.call('dev_setStorage', {
+      Proxy: { Proxies: [[[bob.address], [[{ delegate: alice.address, proxytype: 'Staking' }], 5]]] },
+      Staking: {
+        ActiveEra: { INDEX: 3, start: 7 },
+        Payee: [
+          [[bob.address], { account: alice.address }],
+          [[alice.address], { Stash: null }],
+        ],
+      },
+    });
+    const { proxy, staking } = api.query;
+    expect((await proxy.proxies(bob.address)).toJSON()).toEqual([
+      [{ delegate: alice.address, proxyType: 'Staking', delay: 0 }],
+      5,
+    ]);
+    expect((await staking.activeEra()).toJSON()).toEqual({ index: 3, start: 7 });
+    expect((await staking.payee(bob.address)).toJSON()).toEqual({ account: alice.address });
+    expect((await staking.payee(alice.address)).toJSON()).toEqual({ stash: null });
+  });
+
+  it('goes on from a later Timestamp.Now', async () => {
+    await seal();
+    await rpc.call('dev_setStorage', { Timestamp: { Now: GENESIS_TIME + 1000 * SLOT } });
+    await seal(2);
+    expect(await now()).toBe(GENESIS_TIME + 1001 * SLOT);
+  });
+
   it('makes a waiting transaction ready by its new nonce', async () => {
     await (await transfer({ nonce: 4 })).send();
     const account = { nonce: 4, providers: 1, data: { free: String(10n * LOAM) } };
@@ -253,6 +282,35 @@ describe('going back', () => {
     expect(await rpc.call('dev_advance', { eras: 1 })).toMatchObject({ number: 61, era: 2 });
   });
 
+  it('disturbs no block of the snapshot, though finality goes back', async () => {
+    await seal(4);
+    const statuses = await watch(rpc, 'author_submitAndWatchExtrinsic', (await transfer()).toHex());
+    const holder = await seal();
+    const snapshot = await rpc.call('dev_snapshot');
+    await seal();
+    const heads = await watch(rpc, 'chain_subscribeNewHeads');
+    await rpc.call('dev_revert', snapshot);
+    await rpc.call('chain_unsubscribeNewHeads', heads.id);
+    await seal(LAG);
+    expect(heads.all.map(({ number }) => Number(number))).toEqual([6, 5]);
+    expect(statuses.all).toEqual(['ready', { inBlock: holder }, { finalized: holder }]);
+  });
+
+  it('goes on watching a transaction that the snapshot puts back in the pool', async () => {
+    const statuses = await watch(rpc, 'author_submitAndWatchExtrinsic', (await transfer()).toHex());
+    const snapshot = await rpc.call('dev_snapshot');
+    const undone = await seal();
+    await rpc.call('dev_revert', snapshot);
+    const again = await seal();
+    expect(statuses.all).toEqual([
+      'ready',
+      { inBlock: undone },
+      { retracted: undone },
+      'ready',
+      { inBlock: again },
+    ]);
+  });
+
   it('forgets the snapshot that was used longest ago', async () => {
     const old = await rpc.call('dev_snapshot');
     await rpc.call('dev_revert', start);
@@ -329,6 +387,8 @@ describe('manual seal', () => {
 describe('a bad argument', () => {
   const unknown = `0x${'11'.repeat(32)}`;
   const account = (value) => ({ System: { Account: [[[bob.address], value]] } });
+  const proxies = (value) => ({ Proxy: { Proxies: [[[bob.address], value]] } });
+  const ofBob = (item, value) => ({ Staking: { [item]: [[[bob.address], value]] } });
   const raw = (key, value) => [[[`0x${Buffer.from(key).toString('hex')}`, value]]];
   it.each([
     ['dev_newBlock', [{ count: -1 }], /count must be/],
@@ -349,6 +409,11 @@ describe('a bad argument', () => {
     ['dev_setStorage', [account({ data: { fre: 1 } })], /Account\[0\]\[1\].data has "fre"/],
     ['dev_setStorage', [account({ nonce: 'x' })], /Account\[0\]\[1\] does not fit/],
     ['dev_setStorage', [{ Session: { CurrentIndex: '0x01' } }], /CurrentIndex/],
+    ['dev_setStorage', [proxies([[{ proxyTyp: 'Staking' }], 0])], /\[1\]\[0\]\[0\] has "proxyTyp"/],
+    ['dev_setStorage', [proxies([[], 0, 0])], /Proxies\[0\]\[1\] has 3 items/],
+    ['dev_setStorage', [ofBob('Validators', { blocked: 'true' })], /blocked must be true or false/],
+    ['dev_setStorage', [ofBob('Payee', { Stash: null, None: null })], /Payee.* must name one variant/],
+    ['dev_setStorage', [{ Timestamp: { Now: String(2n ** 63n) } }], /Timestamp.Now must/],
     ['dev_setStorage', [[], unknown], /blockHash must be/],
     ['dev_dispatch', [{ origin: 'nobody', call: '0x000000' }], /origin must be/],
     ['dev_dispatch', [{ origin: 'root', call: '0xff00' }], /call .*pallet 255/],

@@ -40,10 +40,9 @@ const validator = {
   validate: vi.fn(({ bytes }) =>
     bytes[0] === 0xff
       ? { ok: false, error: { type: 'Invalid', value: { type: 'Payment' } } }
-      : { ok: true, value: { priority: 1n, provides: [bytes], requires: [] } },
+      : { ok: true, value: { priority: 1n, provides: [bytes], requires: [], propagate: true } },
   ),
   validateBurst: async (submissions) => submissions.map((submission) => validator.validate(submission)),
-  explain: () => '',
 };
 
 async function serve(chain, { properties = {}, pool = DEFAULT_POOL } = {}) {
@@ -264,6 +263,24 @@ test('a full pool refuses with 1016, or with a dropped event', async () => {
   });
   const events = await watch(client, 'transactionWatch_v1_submitAndWatch', '0x02');
   expect(await events.next()).toEqual({ event: 'dropped', error: naming });
+});
+
+test('a node that authors nothing refuses with 1018 what it may not relay', async () => {
+  const client = await serve(await openToyChain(), { pool: { ...DEFAULT_POOL, relaysOnly: true } });
+  const value = { priority: 1n, provides: [NOTHING], requires: [], propagate: false };
+  validator.validate.mockReturnValueOnce({ ok: true, value });
+  expect(await failure(client.call('author_submitExtrinsic', '0x01'))).toMatchObject({
+    code: 1018,
+    message: expect.stringMatching(/^Unactionable/),
+  });
+  await client.call('author_submitExtrinsic', '0x01');
+  expect(await client.call('author_pendingExtrinsics')).toEqual(['0x01']);
+});
+
+test('a transaction that provides no tag is refused with 1019', async () => {
+  const client = await serve(await openToyChain());
+  validator.validate.mockReturnValueOnce({ ok: true, value: { priority: 1n, provides: [], requires: [] } });
+  expect((await failure(client.call('author_submitExtrinsic', '0x01'))).code).toBe(1019);
 });
 
 test("a block's justifications are arrays of numbers", async () => {

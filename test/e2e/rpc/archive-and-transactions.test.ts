@@ -38,6 +38,18 @@ describe('archive_v1', () => {
     ]);
   });
 
+  test('after dev_revert the forks are those of the snapshot', async () => {
+    const base = await node.seal({ finalize: true });
+    const height = await node.numberOf(base);
+    const forks = [await node.seal(), await node.seal({ parent: base })].sort();
+    const snapshot = await call('dev_snapshot');
+    for (const finalize of [false, true]) {
+      await node.seal({ parent: base, finalize });
+      await call('dev_revert', snapshot);
+      expect((await archive('hashByHeight', height + 1)).sort()).toEqual(forks);
+    }
+  });
+
   test('bodies and calls at an old block; null for an unknown one', async () => {
     const before = await node.seal({ finalize: true });
     await call('author_submitExtrinsic', await node.transfer(alice));
@@ -163,6 +175,20 @@ describe('transaction_v1', () => {
     expect(await call('transaction_v1_stop', id)).toBeNull();
     expect((await failure(call('transaction_v1_stop', id))).code).toBe(-32602);
     expect(await broadcast('0x1234')).toEqual(expect.any(String));
+  });
+
+  test('what dev_revert undoes is not offered again', async () => {
+    const pauper = devPair('//Pauper');
+    await node.seal({ finalize: true });
+    const snapshot = await call('dev_snapshot');
+    await broadcast(await node.transfer(dave));
+    await node.seal();
+    await broadcast(await node.transfer(bob));
+    await broadcast(await node.transfer(pauper));
+    await call('dev_revert', snapshot);
+    const account = { providers: 1, data: { free: String(10n * LOAM) } };
+    await call('dev_setStorage', { System: { Account: [[[pauper.address], account]] } });
+    expect((await bodyOf(await node.seal({ finalize: true }))).slice(1)).toEqual([]);
   });
 
   test('one that cannot pay yet is offered again, unless it was stopped', async () => {

@@ -72,17 +72,19 @@ describe('arguments', () => {
     expect(reframed(body)).toBe(tx);
     const wideLength = Buffer.alloc(4);
     wideLength.writeUInt32LE(((body.length / 2) << 2) | 2);
-    for (const bad of [
-      '0x',
-      tx.slice(0, -2),
-      `${tx}00`,
-      reframed(body.slice(0, -2)),
-      reframed(`${body}00`),
-      reframed(body.replace(/04$/, '0500')),
-      `0x${wideLength.toString('hex')}${body}`,
+    const badFrame = [1001, expect.stringMatching(/^Extrinsic has invalid format: \w/)];
+    const badContents = [1002, expect.stringMatching(/^Verification Error: \w/)];
+    for (const [bad, refusal] of [
+      ['0x', badFrame],
+      [tx.slice(0, -2), badFrame],
+      [`${tx}00`, badFrame],
+      [`0x${wideLength.toString('hex')}${body}`, badFrame],
+      [reframed(body.slice(0, -2)), badContents],
+      [reframed(`${body}00`), badContents],
+      [reframed(body.replace(/04$/, '0500')), badContents],
     ]) {
       const { code, message } = await failure(call('author_submitExtrinsic', bad));
-      expect([code, message]).toEqual([1001, expect.stringMatching(/^Extrinsic has invalid format: \w/)]);
+      expect([code, message]).toEqual(refusal);
       await failure(call('payment_queryInfo', bad));
     }
     expect(await call('author_pendingExtrinsics')).toEqual([]);

@@ -3,7 +3,7 @@ import { stringToHex, u8aToHex } from '@polkadot/util';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { distPath } from '../../../node/assets.ts';
-import { failure, UNKNOWN_HASH } from '../../support/rpc.ts';
+import { failure, rawSocket, request, UNKNOWN_HASH } from '../../support/rpc.ts';
 import { alice, CODE_KEY, hashOf, NUMBER_KEY, useDevNode } from './dev-node.ts';
 import { Follower } from './follower.ts';
 
@@ -79,6 +79,15 @@ describe('following', () => {
     await call('dev_newBlock', { count: 12 });
     for (const hash of [base, lost])
       expect(await codeOf(call('state_getStorage', NUMBER_KEY, hash))).toBe(4003);
+  });
+
+  test('unfollow takes its argument by name too', async () => {
+    const { ask, inbox } = await rawSocket(node.url);
+    const { result: followSubscription } = await ask(request('chainHead_v1_follow', { withRuntime: false }));
+    await inbox.until(({ params }) => params.result.event === 'bestBlockChanged');
+    expect((await ask(request('chainHead_v1_unfollow', { followSubscription }))).result).toBeNull();
+    await node.seal({ finalize: true });
+    expect((await ask(request('system_name'))).result).toBe('Loam');
   });
 
   test('a closed connection frees its pins', async () => {

@@ -141,6 +141,26 @@ describe('forks and finality', () => {
     ]);
   });
 
+  test('pinned heads are restored in one step, after pruning has passed over their forks', async () => {
+    const chain = await openToyChain({ statePruning: 1 });
+    const [a1, , a3] = addBlocks(chain, chain.genesis, 3);
+    const [b2] = addBlocks(chain, a1, 1);
+    chain.finalize(a1.hash);
+    const heads = { best: a3.hash, finalized: a1.hash, leaves: [a3.hash, b2.hash] };
+    for (const hash of [a1.hash, ...heads.leaves]) chain.pin(hash);
+    const [c2] = addBlocks(chain, a1, 4, { finalize: true });
+    const seen = record(chain);
+    chain.restore(heads);
+    expect(seen).toEqual(['reverted to 3 removed [2,3,4,5]', 'best 3 -[5,4,3,2] +[2,3]']);
+    expect([chain.finalized.hash, ...chain.leaves().map(({ hash }) => hash)]).toEqual([
+      a1.hash,
+      ...heads.leaves,
+    ]);
+    expect(chain.block(c2.hash)).toBeUndefined();
+    for (const { hash, number } of chain.unfinalized())
+      expect(Number(bytesKey(chain.state(hash).read('n')))).toBe(number);
+  });
+
   test('a pruned fork is readable while listeners run, and gone after', async () => {
     const chain = await openToyChain();
     const [kept, lost] = [addBlock(chain, chain.genesis), addBlock(chain, chain.genesis, [edit('k', 'v')])];
