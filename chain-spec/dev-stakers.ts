@@ -4,9 +4,9 @@ import { numberedAccounts, pairFromSuri } from '../primitives/crypto/index.ts';
 import { blake2_512 } from '../primitives/hash.ts';
 import { toHex } from '../primitives/hex.ts';
 import { childPath, isJsonObject, refuse } from './json.ts';
+import { LOAM } from './presets.ts';
 import type { Json, JsonObject } from './types.ts';
 
-const LOAM = 10n ** 12n;
 /** Left unbonded, so that the stakers can pay fees and bond more. */
 const SPARE = 10_000n * LOAM;
 const MOST_TARGETS = 16;

@@ -1,5 +1,6 @@
 // JSON with exact integers of any size.
 import { LosslessNumber, parse, stringify } from 'lossless-json';
+import { messageOf } from '../primitives/errors.ts';
 import { ChainSpecError, type Json, type JsonObject } from './types.ts';
 
 export const MAX_JSON_DEPTH = 64;
@@ -64,7 +65,7 @@ export function parseJson(text: string, path = ''): Json {
     parsed = parse(text);
   } catch (error) {
     if (error instanceof RangeError) refuse(path, `values are nested more than ${MAX_JSON_DEPTH} deep`);
-    const cause = error instanceof Error ? error.message : String(error);
+    const cause = messageOf(error);
     refuse(path, `not JSON: ${cause.replace(/position (\d+)/, (_, at) => lineAndColumn(text, Number(at)))}`);
   }
   return toJson(parsed, path, 0);

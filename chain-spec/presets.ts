@@ -1,7 +1,7 @@
 import { DEV_ACCOUNTS } from './dev-accounts.ts';
 import type { ChainInfo, JsonObject, PlainChainSpec } from './types.ts';
 
-const LOAM = 10n ** 12n;
+export const LOAM = 10n ** 12n;
 /** ASCII `modllinkfeed` and zeros. */
 const ORACLE_FUND = `0x${'6d6f646c6c696e6b66656564'.padEnd(64, '0')}`;
 

@@ -32,10 +32,6 @@ export function invalidParam(name: string, problem: string): RpcError {
   return new RpcError(ErrorCode.invalidParams, `Invalid params: ${name} ${problem}`);
 }
 
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}
-
 export function unsafeCall(): RpcError {
   const hint = 'Start the node with --rpc-methods unsafe to allow it';
   return new RpcError(ErrorCode.methodNotFound, 'RPC call is unsafe to be called externally', hint);

@@ -1,3 +1,4 @@
+import { messageOf } from '../../primitives/errors.ts';
 import { logger } from '../log.ts';
 import { printableLines } from '../log-line.ts';
 import { createProgram } from './program.ts';
@@ -12,6 +13,6 @@ try {
   await createProgram().parseAsync();
 } catch (error) {
   logger('cli').debug({ err: error }, 'The command failed');
-  process.stderr.write(`error: ${printableLines(error instanceof Error ? error.message : String(error))}\n`);
+  process.stderr.write(`error: ${printableLines(messageOf(error))}\n`);
   process.exit(1);
 }

@@ -2,7 +2,7 @@
 import { type Command, Option } from 'commander';
 import { DEFAULT_POOL, DEFAULT_RPC, MEGABYTE, type RpcConfig, type Sealing } from '../config.ts';
 import { addChainOptions, addRuntimeOption, type ChainOptions } from './chain-options.ts';
-import { instant, integerIn, listOrAll, nodeName, port } from './values.ts';
+import { inAnyCase, instant, integerIn, listOrAll, nodeName, port } from './values.ts';
 
 export const DEV_IDENTITIES = ['alice', 'bob', 'charlie', 'dave', 'eve', 'ferdie', 'one', 'two'] as const;
 export const DEFAULT_PEER_PORT = 30_333;
@@ -99,9 +99,6 @@ function addRpcOptions(command: Command): void {
   const methods = new Option('--rpc-methods <set>', 'auto allows unsafe methods only on loopback')
     .choices(['auto', 'safe', 'unsafe'])
     .default(DEFAULT_RPC.methods);
-  // Substrate takes these in any case, and its guides write `Unsafe`.
-  const checkChoice = methods.parseArg;
-  methods.argParser((text, previous: unknown) => checkChoice?.(text.toLowerCase(), previous));
   const { maxConnections, maxSubscriptionsPerConnection, maxRequestBytes, maxResponseBytes } = DEFAULT_RPC;
   command
     .optionsGroup('JSON-RPC:')
@@ -112,7 +109,7 @@ function addRpcOptions(command: Command): void {
     )
     .option('--rpc-external', 'listen on every interface')
     .option('--unsafe-rpc-external', 'the same, and allowed on a validator')
-    .addOption(methods)
+    .addOption(inAnyCase(methods))
     .option('--rpc-cors <origins>', 'allowed Origin values: a comma list, or all', listOrAll)
     .option('--rpc-hosts <hosts>', 'allowed Host values beside localhost: a comma list, or all', listOrAll)
     .option('--rpc-max-connections <count>', 'open connections', positive, maxConnections)

@@ -7,6 +7,7 @@ import { GrandpaMachine, type Input } from '../../consensus/grandpa/machine.ts';
 import { VoterRecord } from '../../consensus/grandpa/voter.ts';
 import { GRANDPA_KEY_TYPE, type GrandpaEquivocationProof } from '../../primitives/consensus/grandpa.ts';
 import { ed25519Verify } from '../../primitives/crypto/index.ts';
+import { asError } from '../../primitives/errors.ts';
 import type { Chain } from '../chain/types.ts';
 import type { Keystore } from '../keystore/index.ts';
 import type { ConsensusNetwork, PeerId } from '../network/types.ts';
@@ -180,6 +181,6 @@ export class Grandpa {
   #fail(error: unknown): void {
     if (this.#isStopped) return;
     this.stop();
-    this.#options.onFailure(error instanceof Error ? error : new Error(String(error)));
+    this.#options.onFailure(asError(error));
   }
 }

@@ -11,6 +11,7 @@ import {
   GRANDPA_KEY_TYPE,
   GrandpaEquivocationProof,
 } from '../../primitives/consensus/index.ts';
+import { messageOf } from '../../primitives/errors.ts';
 import { blake2_256 } from '../../primitives/hash.ts';
 import * as scale from '../../primitives/scale/index.ts';
 import type { Candidate, Chain } from '../chain/types.ts';
@@ -111,9 +112,7 @@ export class Reporter {
     this.#submit(offence).then(
       () => log.warn(`The key ${charge}; a report waits for this node's next block`),
       (error: unknown) => {
-        log.warn(
-          `The key ${charge}, and was not reported: ${error instanceof Error ? error.message : error}`,
-        );
+        log.warn(`The key ${charge}, and was not reported: ${messageOf(error)}`);
       },
     );
   }

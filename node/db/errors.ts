@@ -1,3 +1,5 @@
+import { messageOf } from '../../primitives/errors.ts';
+
 export type DatabaseErrorCode =
   'InUse' | 'ReadOnly' | 'DiskFull' | 'Damaged' | 'NewerFormat' | 'Closed' | 'Io';
 
@@ -35,7 +37,7 @@ export function explain(folder: string, failure: unknown): DatabaseError {
   if (failure instanceof DatabaseError) return failure;
   const cause = failure instanceof Error && failure.cause instanceof Error ? failure.cause : failure;
   const code = cause instanceof Error && 'code' in cause ? cause.code : undefined;
-  const detail = cause instanceof Error ? cause.message : String(cause);
+  const detail = messageOf(cause);
   // The folder's own name must not pass for a cause.
   const reason = detail.replaceAll(folder, '');
   if (NO_SPACE.test(reason)) {

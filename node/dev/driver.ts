@@ -1,6 +1,8 @@
 // Decides when a dev chain seals: for a ready transaction, for a new slot, or for a control.
 // Controls run one at a time in their order of arrival, and nothing else seals while one runs.
-import { messageOf, RpcError } from '../../rpc/errors.ts';
+
+import { messageOf } from '../../primitives/errors.ts';
+import { RpcError } from '../../rpc/errors.ts';
 import { describeBlock, type Proposal } from '../authoring/proposer.ts';
 import { everySlot } from '../authoring/slot-timer.ts';
 import { logger } from '../log.ts';

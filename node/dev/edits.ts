@@ -3,8 +3,9 @@
 import { bytesEqual, bytesKey } from '../../primitives/bytes.ts';
 import { encodeAddress } from '../../primitives/crypto/index.ts';
 import { DEV_INHERENT, DevControl, type DevOrigin, type StorageEdit } from '../../primitives/dev-controls.ts';
+import { messageOf } from '../../primitives/errors.ts';
 import * as scale from '../../primitives/scale/index.ts';
-import { invalidParam, messageOf } from '../../rpc/errors.ts';
+import { invalidParam } from '../../rpc/errors.ts';
 import type { Proposal } from '../authoring/proposer.ts';
 import type { BlockInfo } from '../chain/types.ts';
 import { session, storedValue, timestamp } from '../well-known.ts';

@@ -8,8 +8,9 @@ import type { SiField, SiLookupTypeId } from '@polkadot/types/interfaces';
 import type { StorageEntry } from '@polkadot/types/primitive/types';
 import { bytesEqual } from '../../primitives/bytes.ts';
 import type { StorageEdit } from '../../primitives/dev-controls.ts';
+import { messageOf } from '../../primitives/errors.ts';
 import * as scale from '../../primitives/scale/index.ts';
-import { invalidParam, messageOf } from '../../rpc/errors.ts';
+import { invalidParam } from '../../rpc/errors.ts';
 import * as p from '../../rpc/params.ts';
 import type { StorageEdits } from './edits.ts';
 

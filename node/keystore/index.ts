@@ -9,6 +9,7 @@ import {
   pairFromSuri,
   type SignatureScheme,
 } from '../../primitives/crypto/index.ts';
+import { messageOf } from '../../primitives/errors.ts';
 import { fromHex, toHex } from '../../primitives/hex.ts';
 import { logger } from '../log.ts';
 import { KeystoreError } from './error.ts';
@@ -181,7 +182,7 @@ export class Keystore {
         throw new Error('its secret does not give the public key in its name; is --password right?');
       this.#hold(type, pair);
     } catch (error) {
-      const cause = error instanceof Error ? error.message : String(error);
+      const cause = messageOf(error);
       throw new KeystoreError('DamagedFile', `The key file ${file} cannot be used: ${cause}`);
     }
   }
@@ -193,7 +194,7 @@ export class Keystore {
     try {
       for (const name of this.#newFiles()) this.#load(name);
     } catch (error) {
-      log.error(error instanceof Error ? error.message : String(error));
+      log.error(messageOf(error));
     }
   }
 }

@@ -1,4 +1,6 @@
 // Framing on a substream: each message follows its length as an unsigned LEB128 varint.
+
+import { joinBytes } from '../../primitives/bytes.ts';
 import { PeerError } from './errors.ts';
 
 const MAX_LENGTH_BYTES = 5;
@@ -9,17 +11,6 @@ export function varint(value: number): Uint8Array {
   for (; rest >= 0x80; rest = Math.floor(rest / 0x80)) bytes.push((rest % 0x80) | 0x80);
   bytes.push(rest);
   return Uint8Array.from(bytes);
-}
-
-/** As `concatBytes`, for lists too long to spread into arguments. */
-export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
-  const joined = new Uint8Array(parts.reduce((length, part) => length + part.length, 0));
-  let offset = 0;
-  for (const part of parts) {
-    joined.set(part, offset);
-    offset += part.length;
-  }
-  return joined;
 }
 
 export function encodeFrames(messages: readonly Uint8Array[]): Uint8Array {

@@ -1,6 +1,8 @@
 // The part of the protobuf wire format that sync/2 uses: varints and length-delimited fields.
+
+import { joinBytes } from '../../primitives/bytes.ts';
 import { PeerError } from './errors.ts';
-import { joinBytes, varint } from './frames.ts';
+import { varint } from './frames.ts';
 
 export type Field = readonly [number: number, value: number | Uint8Array];
 

@@ -5,6 +5,7 @@
 // hold. Good signatures go to the chain's cache, where the block's author finds them.
 import { type Hash, TransactionSource, TransactionValidity } from '../../primitives/block/index.ts';
 import { concatBytes } from '../../primitives/bytes.ts';
+import { asError } from '../../primitives/errors.ts';
 import type { Chain } from '../chain/types.ts';
 import type { CallOptions, SignatureChecks } from '../executor/types.ts';
 import type { SignatureCheck, Verifier } from '../verifier/index.ts';
@@ -44,7 +45,7 @@ export function runtimeValidator(chain: Chain, verifier: Pick<Verifier, 'verify'
         chain.call(at, 'TaggedTransactionQueue_validate_transaction', input, options),
       );
     } catch (error) {
-      return error instanceof Error ? error : new Error(String(error));
+      return asError(error);
     }
   }
 

@@ -1,5 +1,5 @@
 import { parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
-import { messageOf } from '../../rpc/errors.ts';
+import { messageOf } from '../../primitives/errors.ts';
 import { Executor } from '../executor/executor.ts';
 import { configureLogs } from '../log.ts';
 import type { ExecutionState } from '../state/types.ts';

@@ -1,6 +1,7 @@
 // Puts a node together from its parts, and takes it apart again in the reverse order.
 import '../network/promise-with-resolvers.ts';
 import path from 'node:path';
+import { asError } from '../../primitives/errors.ts';
 import { shortHex } from '../../primitives/hex.ts';
 import type { MethodGroup } from '../../rpc/method.ts';
 import { VERSION } from '../assets.ts';
@@ -112,7 +113,7 @@ export async function startNode(config: NodeConfig): Promise<RunningNode> {
   const teardown = new Teardown();
   let fail: (error: unknown) => void = () => {};
   const failure = new Promise<Error>((resolve) => {
-    fail = (error) => resolve(error instanceof Error ? error : new Error(String(error)));
+    fail = (error) => resolve(asError(error));
   });
   try {
     return { url: await assemble(config, teardown, fail), failure, stop: () => teardown.run() };

@@ -2,7 +2,7 @@
 import { DEV_ACCOUNTS } from '../../chain-spec/dev-accounts.ts';
 import { isJsonObject } from '../../chain-spec/json.ts';
 import { applyOverrides, parseOverride } from '../../chain-spec/overrides.ts';
-import { presetNamed } from '../../chain-spec/presets.ts';
+import { LOAM, presetNamed } from '../../chain-spec/presets.ts';
 import type { Json, JsonObject, PlainChainSpec, RawStorage } from '../../chain-spec/types.ts';
 import { encodeAddress, pairFromSuri, type SignatureScheme } from '../../primitives/crypto/index.ts';
 import { DEFAULT_RPC } from '../config.ts';
@@ -10,7 +10,6 @@ import { genesisStorage } from '../genesis/genesis-builder.ts';
 import { editSpec } from '../genesis/load-spec.ts';
 import { Keystore, SESSION_KEY_SCHEMES } from '../keystore/index.ts';
 
-const LOAM = 10n ** 12n;
 const ENDOWMENT = 1_000_000n * LOAM;
 const BOND = 100_000n * LOAM;
 const LAST_PORT = 65_535;

@@ -1,4 +1,5 @@
-import { messageOf, RpcError, unsafeCall } from '../errors.ts';
+import { messageOf } from '../../primitives/errors.ts';
+import { RpcError, unsafeCall } from '../errors.ts';
 
 /** Substrate numbers the errors of each group from a base of its own. */
 export const SYSTEM_ERROR = 2000;

@@ -1,5 +1,7 @@
 // Turns the text of a request or a batch into the text of its reply, whatever the transport.
-import { ErrorCode, messageOf, RpcError, responseTooBig, unsafeCall } from '../errors.ts';
+
+import { messageOf } from '../../primitives/errors.ts';
+import { ErrorCode, RpcError, responseTooBig, unsafeCall } from '../errors.ts';
 import { MAX_VALUES_PER_REQUEST, type RpcLimits } from '../limits.ts';
 import type { Call, Caller } from '../method.ts';
 import { Pacer } from '../pacer.ts';

@@ -9,8 +9,8 @@ import {
 } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { WebSocketServer } from 'ws';
+import { messageOf } from '../../primitives/errors.ts';
 import type { Barrier } from '../backend.ts';
-import { messageOf } from '../errors.ts';
 import { PING_INTERVAL_MS, type RpcLimits, SPARE_SOCKETS } from '../limits.ts';
 import type { MethodGroup } from '../method.ts';
 import { type AllowList, accessRules } from './access.ts';

@@ -1,8 +1,8 @@
 import { compareBytes, startsWith } from '../../primitives/bytes.ts';
+import { messageOf } from '../../primitives/errors.ts';
 import { blake2_256 } from '../../primitives/hash.ts';
 import { toHex } from '../../primitives/hex.ts';
 import type { Backend, ChainBackend } from '../backend.ts';
-import { messageOf } from '../errors.ts';
 import { hexOrNull } from '../json.ts';
 import { MAX_QUERIES_PER_OPERATION } from '../limits.ts';
 import { type Cleanup, type MethodGroup, method, type Sink, subscription } from '../method.ts';

@@ -2,9 +2,9 @@
 // announced blocks, and keeps each readable until the client unpins it. The protocol has no way to take back
 // a block or finality, so after such a revert it sends `stop`, and the client follows anew.
 import { bytesEqual, bytesKey, keyBytes } from '../../primitives/bytes.ts';
+import { messageOf } from '../../primitives/errors.ts';
 import { toHex } from '../../primitives/hex.ts';
 import type { Backend, BlockInfo, ChainListener } from '../backend.ts';
-import { messageOf } from '../errors.ts';
 import { hexOrNull, versionJson } from '../json.ts';
 import { MAX_OPERATIONS_PER_FOLLOW, MAX_PINS, MAX_PINS_ON_DEV_CHAIN } from '../limits.ts';
 import type { Call, Cleanup, Sink } from '../method.ts';

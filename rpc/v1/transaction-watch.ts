@@ -1,6 +1,6 @@
+import { messageOf } from '../../primitives/errors.ts';
 import { toHex } from '../../primitives/hex.ts';
 import type { Backend, TransactionStatus } from '../backend.ts';
-import { messageOf } from '../errors.ts';
 import { type MethodGroup, subscription } from '../method.ts';
 import * as p from '../params.ts';
 import { refusalText } from '../refusal.ts';

@@ -3,6 +3,8 @@
 // Safety is watched all along: no two conflicting blocks are final, no honest key signs twice, no honest node
 // is dropped. Then the faults stop, but for those who equivocate, and every honest node must finalize new
 // blocks, as must one that syncs from genesis. Some runs also lose over a third for good, and force a change.
+
+import { messageOf } from '../../primitives/errors.ts';
 import { toHex } from '../../primitives/hex.ts';
 import { Clock } from './clock.ts';
 import { keyOf } from './crypto.ts';
@@ -31,7 +33,7 @@ export class SimulationFailure extends Error {
   readonly seed: number;
 
   constructor(seed: number, cause: unknown, nodes: readonly SimulatedNode[]) {
-    const what = cause instanceof Error ? cause.message : String(cause);
+    const what = messageOf(cause);
     const replay = `Replay it with: npm run simulate -- --from ${seed} --seeds 1`;
     super([`Seed ${seed} failed: ${what}`, ...nodes.map(({ status }) => `  ${status}`), replay].join('\n'), {
       cause,

@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { messageOf } from '../../../primitives/errors.ts';
 import { DEFAULT_RPC } from '../../config.ts';
 import { readTextFile } from '../../text-file.ts';
 import { integerIn } from '../values.ts';
@@ -20,7 +21,7 @@ async function storageValues(text: string): Promise<unknown> {
   try {
     return parse(json, null, (digits) => (Number.isSafeInteger(Number(digits)) ? Number(digits) : digits));
   } catch (error) {
-    throw new Error(`values is not JSON: ${error instanceof Error ? error.message : error}`);
+    throw new Error(`values is not JSON: ${messageOf(error)}`);
   }
 }
 

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { SIGNATURE_SCHEMES } from '../../../primitives/crypto/types.ts';
-import { integerIn } from '../values.ts';
+import { inAnyCase, integerIn } from '../values.ts';
 
 const work = () => import('../../keystore/commands.ts');
 
@@ -8,10 +8,8 @@ function addSecretFlags(command: Command, defaultScheme: string): Command {
   const scheme = new Option('--scheme <scheme>', `the key's kind (default: ${defaultScheme})`).choices(
     SIGNATURE_SCHEMES,
   );
-  // Substrate takes these in any case, and its guides write `Sr25519`.
-  const checkChoice = scheme.parseArg;
   return command
-    .addOption(scheme.argParser((text, previous: unknown) => checkChoice?.(text.toLowerCase(), previous)))
+    .addOption(inAnyCase(scheme))
     .option('--password <password>', 'for a phrase that has no ///password of its own')
     .addOption(
       new Option('--password-filename <file>', 'read that password from a file').conflicts('password'),

@@ -1,6 +1,7 @@
 // Replacing the runtime. The next block runs the new code.
 import { RuntimeVersion } from '../../../primitives/block/index.ts';
 import { CODE_KEY, joinCode, splitCode } from '../../../primitives/code.ts';
+import { messageOf } from '../../../primitives/errors.ts';
 import { context } from '../../frame/context.ts';
 import { isExhaustion } from '../../frame/failure.ts';
 import { bytesEqual, ensure, hashing, host, rawStorage } from '../../frame/index.ts';
@@ -14,7 +15,7 @@ function readingCode<T>(read: () => T): T {
     return read();
   } catch (error) {
     if (isExhaustion(error)) throw error;
-    log.warn(`The new code cannot be read: ${error instanceof Error ? error.message : error}`);
+    log.warn(`The new code cannot be read: ${messageOf(error)}`);
     throw errors.FailedToExtractRuntimeVersion;
   }
 }
