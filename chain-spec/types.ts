@@ -35,7 +35,6 @@ export interface ChainSpec<Genesis = RawGenesis | PlainGenesis> extends ChainInf
   readonly genesis: Genesis;
 }
 
-export type RawChainSpec = ChainSpec<RawGenesis>;
 export type PlainChainSpec = ChainSpec<PlainGenesis>;
 
 /** A chain spec, or an option that edits one, is wrong. The message starts with the JSON path. */

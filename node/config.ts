@@ -122,19 +122,3 @@ export const DEFAULT_RPC: RpcConfig = {
 };
 
 export const DEFAULT_POOL: PoolConfig = { maxCount: 8192, maxBytes: 20 * MEGABYTE, banSeconds: 1800 };
-
-/** What `loam --dev` runs with. */
-export const DEV_CONFIG: NodeConfig = {
-  name: 'loam',
-  chain: { chain: 'dev', set: [] },
-  storage: { basePath: undefined, statePruning: undefined, blocksPruning: undefined },
-  keys: { keystorePath: undefined, password: undefined, suris: [] },
-  validator: true,
-  forceAuthoring: true,
-  grandpa: true,
-  rpc: DEFAULT_RPC,
-  pool: { ...DEFAULT_POOL, banSeconds: 0 },
-  network: undefined,
-  prometheus: undefined,
-  dev: { sealing: undefined, finalityLag: undefined, genesisTime: undefined },
-};

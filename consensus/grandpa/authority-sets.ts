@@ -87,11 +87,7 @@ export function isShortOfForcedChange(
 }
 
 /** The next scheduled change among those announced by a block or its ancestors. */
-export function nextScheduled(
-  sets: AuthoritySets,
-  hash: Uint8Array,
-  tree: BlockTree,
-): PendingChange | undefined {
+function nextScheduled(sets: AuthoritySets, hash: Uint8Array, tree: BlockTree): PendingChange | undefined {
   return sets.pending.find(
     ({ median, announcedAt }) => median === undefined && tree.isAncestor(announcedAt.hash, hash),
   );

@@ -8,8 +8,8 @@ import type { Ballot, RoundId } from './ballots.ts';
 import { GossipMessage, type View } from './messages.ts';
 import type { Voter } from './voter.ts';
 
-export const NEIGHBOR_REPEAT_MS = 120_000;
-export const NEIGHBOR_MIN_REPEAT_MS = 60_000;
+const NEIGHBOR_REPEAT_MS = 120_000;
+const NEIGHBOR_MIN_REPEAT_MS = 60_000;
 
 /** A justification, with the set that made it. */
 export interface Finalization {

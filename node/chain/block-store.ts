@@ -10,7 +10,7 @@ import { ChainError } from './errors.ts';
 import { BlockRecord, Justifications, KEYS, readRecord, type StateRecord } from './records.ts';
 import type { BlockInfo, Justification, Route } from './types.ts';
 
-export const BLOCK_CACHE_BYTES = 4 << 20;
+const BLOCK_CACHE_BYTES = 4 << 20;
 const BLOCK_OVERHEAD = 2048;
 const MAX_CACHED_HEIGHTS = 4096;
 

@@ -13,7 +13,7 @@ import { Head, KEYS, readRecord, Settings } from './records.ts';
 import { StoredChain } from './stored-chain.ts';
 import type { Chain, ChainOptions, Genesis, Pruning } from './types.ts';
 
-export const DEFAULT_STATE_PRUNING = 256;
+const DEFAULT_STATE_PRUNING = 256;
 const DEFAULT_BLOCKS_PRUNING = 'archive-canonical';
 
 /** The part of a chain's folder that holds its blocks and states, and nothing else. */

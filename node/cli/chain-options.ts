@@ -6,7 +6,7 @@ import type { ChainChoice, DevStakers, StatePruning, StorageConfig } from '../co
 import { configureLogs, type LogFormat } from '../log.ts';
 import { integerIn, repeated } from './values.ts';
 
-export const MAX_DEV_STAKERS = 100_000;
+const MAX_DEV_STAKERS = 100_000;
 
 export interface ChainOptions {
   readonly chain?: string;

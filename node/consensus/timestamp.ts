@@ -12,7 +12,7 @@ import type { Chain } from '../chain/types.ts';
 import { ExecutionError } from '../executor/types.ts';
 import type { DownloadedBlock } from '../sync/importer.ts';
 
-export const MAX_TIMESTAMP_DRIFT_MS = 30_000;
+const MAX_TIMESTAMP_DRIFT_MS = 30_000;
 
 const CheckInherentsInput = scale.tuple(Block, InherentData);
 

@@ -15,7 +15,7 @@ import { cachedChecks } from './signature-checks.ts';
 import { surviveStrayPromises } from './stray-promises.ts';
 import { type CallOptions, ExecutionError } from './types.ts';
 
-export const MAX_LOADED_RUNTIMES = 8;
+const MAX_LOADED_RUNTIMES = 8;
 const MAX_REMEMBERED_TRIALS = 32;
 
 const log = logger('executor');

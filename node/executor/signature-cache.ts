@@ -4,7 +4,7 @@ import { BoundedCache } from '../db/bounded-cache.ts';
 import { packedOf } from '../state/key-text.ts';
 
 /** The newest half of these is always there. */
-export const MAX_CACHED_SIGNATURES = 65_536;
+const MAX_CACHED_SIGNATURES = 65_536;
 const LONGEST_PLAIN_MESSAGE = 256;
 
 function entryKey(scheme: SignatureScheme, signature: Uint8Array, message: Uint8Array): string {

@@ -10,7 +10,7 @@ import type { Metric, Sample } from './types.ts';
 
 const log = logger('metrics');
 
-export const MAX_METRICS_CONNECTIONS = 32;
+const MAX_METRICS_CONNECTIONS = 32;
 const REQUEST_TIMEOUT_MS = 10_000;
 
 export interface MetricsServer {

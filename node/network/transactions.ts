@@ -17,7 +17,7 @@ const KNOWN_TRANSACTIONS_PER_PEER = 10_240;
 const GATHER_MS = 150;
 const CATCH_UP_MS = 100;
 /** Nothing more is sent to a peer that has this much unread. */
-export const MAX_GOSSIP_BACKLOG_BYTES = 1024 * 1024;
+const MAX_GOSSIP_BACKLOG_BYTES = 1024 * 1024;
 const ONE_ITEM = scale.compactU32.encode(1);
 
 /** Each extrinsic keeps its length prefix. */

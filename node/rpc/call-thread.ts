@@ -5,8 +5,8 @@ import { workerPath } from '../assets.ts';
 import type { ExecutionState } from '../state/types.ts';
 import type { CallRequest, CallWorkerData, FromWorker, Question } from './call-messages.ts';
 
-export const MAX_CALL_MS = 30_000;
-export const MAX_CALL_HEAP_MEGABYTES = 512;
+const MAX_CALL_MS = 30_000;
+const MAX_CALL_HEAP_MEGABYTES = 512;
 const IDLE_MS = 30_000;
 
 interface Running {

@@ -10,7 +10,7 @@ const LOOK_UP =
 const MAX_LOOK_UP_BYTES = 16 * 1024;
 const MAX_LOOK_UP_MS = 100;
 export const MAX_QUEUED_CALLS = 1024;
-export const MAX_QUEUED_CALL_BYTES = 64 * 1024 * 1024;
+const MAX_QUEUED_CALL_BYTES = 64 * 1024 * 1024;
 
 export class RuntimeCalls {
   readonly #chain: Chain;

@@ -1,7 +1,7 @@
 import { BoundedCache } from '../db/bounded-cache.ts';
 import type { Changes } from './types.ts';
 
-export const HOT_VALUE_BYTES = 16 << 20;
+const HOT_VALUE_BYTES = 16 << 20;
 const ENTRY_OVERHEAD = 300;
 
 /** Values of one state, the best block's, by key: reading them does not walk the trie. */

@@ -6,7 +6,7 @@ import type { TrieSource } from './trie-source.ts';
 import { type TrieRoot, type TrieUpdate, updateTrie } from './trie-update.ts';
 import type { Changes } from './types.ts';
 
-export const NODE_CACHE_BYTES = 32 << 20;
+const NODE_CACHE_BYTES = 32 << 20;
 /** What V8 spends on a cached node beside its record. */
 const NODE_OVERHEAD = 400;
 

@@ -6,7 +6,7 @@ import type { SyncBlock } from './messages.ts';
 
 /** Past either bound nothing more is requested. */
 export const MAX_QUEUED_BLOCKS = 1024;
-export const MAX_QUEUED_BYTES = 16 * 1024 * 1024;
+const MAX_QUEUED_BYTES = 16 * 1024 * 1024;
 
 export type ImportJob = {
   readonly peer: PeerId;

@@ -125,7 +125,7 @@ export function decodeRequest(message: Uint8Array): BlockRequest {
   });
 }
 
-export function grandpaJustification(justifications: readonly Justification[]): Uint8Array | undefined {
+function grandpaJustification(justifications: readonly Justification[]): Uint8Array | undefined {
   return justifications.find(({ engine }) => engine === GRANDPA_ENGINE)?.data;
 }
 

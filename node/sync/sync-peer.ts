@@ -11,7 +11,7 @@ import { Repeats } from './repeats.ts';
 /** Named blocks that are kept beside the peer's best. The oldest gives way. */
 export const MAX_TARGETS = 32;
 /** Steps of a walk down a fork. The highest gives way, and is found again from the tip. */
-export const MAX_STEPS = 1024;
+const MAX_STEPS = 1024;
 const MAX_TARGET_FAILURES = 3;
 const FIRST_PAUSE_MS = 250;
 const LONGEST_PAUSE_MS = 4_000;

@@ -5,7 +5,7 @@ import * as scale from '../scale/index.ts';
 import { DEV_PHRASE, seedFromPhrase } from './phrase.ts';
 import { type Junction, KeyError } from './types.ts';
 
-export const MAX_SURI_LENGTH = 4096;
+const MAX_SURI_LENGTH = 4096;
 
 export interface Suri {
   /** The 32-byte secret that the junctions start from. */

@@ -5,7 +5,7 @@ import { RpcError, unsafeCall } from '../errors.ts';
 export const SYSTEM_ERROR = 2000;
 export const STATE_INVALID_RANGE = 4001;
 export const STATE_INVALID_COUNT = 4002;
-export const STATE_CLIENT_ERROR = 4003;
+const STATE_CLIENT_ERROR = 4003;
 
 /** Runs `work`, and answers any failure but an RpcError with `code`. */
 export function failingAs<T>(code: number, prefix: string, work: () => T | Promise<T>): T | Promise<T> {

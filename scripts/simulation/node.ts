@@ -25,7 +25,7 @@ import type { Random } from './random.ts';
 import { type Referee, Violation } from './referee.ts';
 import type { ModelRuntime } from './runtime.ts';
 
-export const GOSSIP_DURATION = 333;
+const GOSSIP_DURATION = 333;
 
 export interface World {
   readonly clock: Clock;

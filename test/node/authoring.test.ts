@@ -3,7 +3,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { authorBySlot } from '../../node/authoring/by-slot.ts';
 import { Claims } from '../../node/authoring/claims.ts';
 import { Proposal } from '../../node/authoring/proposer.ts';
-import { DEV_CONFIG } from '../../node/config.ts';
+import { DEFAULT_POOL } from '../../node/config.ts';
 import { Babe, slotOf } from '../../node/consensus/babe.ts';
 import { openChain } from '../../node/genesis/open-chain.ts';
 import { Keystore } from '../../node/keystore/index.ts';
@@ -23,11 +23,14 @@ const logged = [];
 configureLogs({ sink: (line) => logged.push(line) });
 
 async function validator(basePath) {
-  const { chain, close } = await openChain({ chain: 'local', set: [] }, { ...DEV_CONFIG.storage, basePath });
+  const { chain, close } = await openChain({ chain: 'local', set: [] }, { basePath });
   onTestFinished(close);
   const keystore = new Keystore();
   for (const name of ['Alice', 'Bob', 'Charlie', 'Dave']) keystore.addDevKeys(`//${name}`);
-  const pool = new TransactionPool(runtimeValidator(chain, new Verifier()), DEV_CONFIG.pool);
+  const pool = new TransactionPool(runtimeValidator(chain, new Verifier()), {
+    ...DEFAULT_POOL,
+    banSeconds: 0,
+  });
   followChain(pool, chain);
   return {
     chain,

@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { TestnetOptions } from '../../testnet/plan.ts';
 import { integerIn, nodeName, port, repeated } from '../values.ts';
 
-export const MAX_TESTNET_VALIDATORS = 64;
+const MAX_TESTNET_VALIDATORS = 64;
 
 function image(text: string): string {
   if (/^\w[\w./:@-]{0,254}$/.test(text)) return text;

@@ -4,7 +4,7 @@ import net from 'node:net';
 import { multiaddr } from '@multiformats/multiaddr';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
-import { DEFAULT_POOL, DEV_CONFIG } from '../../../node/config.ts';
+import { DEFAULT_POOL } from '../../../node/config.ts';
 import { configureLogs } from '../../../node/log.ts';
 import { startNetworking } from '../../../node/network/index.ts';
 import * as limits from '../../../node/network/limits.ts';
@@ -55,7 +55,7 @@ async function startNode({ chain = new MemoryChain(), ...flags } = {}) {
   };
   const node = { chain, pool, failures: [] };
   const networking = await startNetworking({
-    config: { ...DEV_CONFIG, network: { ...defaults, ...flags } },
+    config: { name: 'loam', validator: true, network: { ...defaults, ...flags } },
     chain,
     pool,
     info: { bootNodes: [] },
