@@ -10,6 +10,7 @@ import { logger } from '../log.ts';
 import { Bans, isLasting } from './bans.ts';
 import { Intake } from './intake.ts';
 import { type QueueChange, Queues } from './queues.ts';
+import { Revalidation } from './revalidation.ts';
 import { isSigned, senderOf } from './sender.ts';
 import {
   errorName,
@@ -29,9 +30,6 @@ const log = logger('txpool');
 
 /** Submissions that wait for validation may number this many times the pool's own limits. */
 const INTAKE_FACTOR = 4;
-/** After a block, transactions are validated again this many at a time, with this pause between. */
-const REVALIDATION_BATCH = 64;
-const REVALIDATION_PAUSE_MS = 100;
 
 /** For this long after its block, gossip about a transaction is taken for a late echo. */
 const ECHO_MS = 60_000;
@@ -51,12 +49,14 @@ export class TransactionPool {
   readonly #includedAt = new BoundedCache<string, number>(MAX_REMEMBERED_INCLUSIONS);
   readonly #watchers = new Watchers();
   readonly #readyListeners = new Set<(transaction: PoolTransaction) => void>();
-  /** What the last block left in the pool. */
-  #leftOver: readonly string[] = [];
-  /** What the revalidation under way has still to check, and what the next will. */
-  #unchecked: string[] = [];
-  #due: readonly string[] = [];
-  #revalidation: NodeJS.Timeout | undefined;
+  readonly #revalidation = new Revalidation({
+    isEmpty: () => this.#queues.size === 0,
+    has: (key) => this.#queues.get(key) !== undefined,
+    check: (key) => {
+      const transaction = this.#queues.get(key);
+      if (transaction) this.revalidate(transaction);
+    },
+  });
   #stopped = false;
   /** While a dev chain is wound back, the transactions that will be put back in the pool. */
   #rewinding: ReadonlySet<string> | undefined;
@@ -238,11 +238,7 @@ export class TransactionPool {
       // Those whose predecessors were in the retracted blocks must wait for them again.
       for (const transaction of earlier) this.revalidate(transaction);
     }
-    // In a busy pool most came while this block was being made. The next will take them, and check them itself.
-    const left = Array.from(this.#queues.all(), ({ key }) => key);
-    this.#due = left.length <= REVALIDATION_BATCH ? left : this.#leftOver;
-    this.#leftOver = left;
-    this.#scheduleRevalidation();
+    this.#revalidation.headMoved(Array.from(this.#queues.all(), ({ key }) => key));
   }
 
   /** These blocks of the best chain became final, oldest first. */
@@ -252,7 +248,7 @@ export class TransactionPool {
 
   stop(): void {
     this.#stopped = true;
-    clearTimeout(this.#revalidation);
+    this.#revalidation.stop();
   }
 
   /** The refusals that need no runtime. */
@@ -343,23 +339,6 @@ export class TransactionPool {
     if (this.#queues.size + this.#intake.size === 0 || !isSigned(bytes)) return [];
     const verdict = this.#validator.validate({ bytes, origin: 'block' }, block.parentHash);
     return verdict instanceof Error || !verdict.ok ? [] : verdict.value.provides.map(bytesKey);
-  }
-
-  #scheduleRevalidation(): void {
-    if (this.#revalidation || this.#stopped || this.#queues.size === 0) return;
-    if (this.#unchecked.length === 0 && this.#due.length === 0) return;
-    this.#revalidation = setTimeout(() => {
-      this.#revalidation = undefined;
-      if (this.#unchecked.length === 0) {
-        this.#unchecked = this.#due.filter((key) => this.#queues.get(key));
-        this.#due = [];
-      }
-      for (const key of this.#unchecked.splice(0, REVALIDATION_BATCH)) {
-        const transaction = this.#queues.get(key);
-        if (transaction) this.revalidate(transaction);
-      }
-      this.#scheduleRevalidation();
-    }, REVALIDATION_PAUSE_MS);
   }
 
   #report(change: QueueChange<PoolTransaction>): void {
