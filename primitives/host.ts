@@ -45,7 +45,7 @@ export interface HostStorage {
 }
 
 export interface Host extends Hashing, HostStorage {
-  /** The state version 0 root of the trie that maps `Compact(i)` to `values[i]`. */
+  /** A list's trie root, in state version 0: each value's key is its index as a compact. */
   orderedTrieRoot(values: readonly Uint8Array[]): Uint8Array;
 
   sr25519Verify(signature: Uint8Array, message: Uint8Array, publicKey: Uint8Array): boolean;

@@ -1,4 +1,4 @@
-// Encodes and decodes by a chain's own metadata, so that commands follow a runtime they were not built with.
+// Encodes and decodes by a chain's own metadata, so that commands work on any runtime.
 // Values are those of polkadot-js's `toPrimitive`: camel-case keys, SS58 accounts, `null` for None, and
 // decimal strings for integers too large for a number.
 import { expandMetadata, Metadata, TypeRegistry, type Vec } from '@polkadot/types';

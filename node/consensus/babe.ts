@@ -28,7 +28,7 @@ export const MAX_CACHED_POSITIONS = 1024;
 export type BabeChain = Pick<Chain, 'best' | 'ancestorAt' | 'call' | 'addVerifier'>;
 
 export interface BabeOptions {
-  /** Such a chain's clock may run ahead of the real one. */
+  /** With these, a block from the future is not put off. */
   readonly devControls: boolean;
   readonly now?: () => number;
   readonly verify?: Verify;

@@ -1,5 +1,5 @@
-// The controls that change state. Each seals one block that holds its inherent and no transaction, so the
-// chain stays valid and replays from its blocks.
+// The controls that change state. Each seals one block that holds its inherent and no transaction, so
+// that an import of the blocks makes the same change.
 import { bytesEqual, bytesKey } from '../../primitives/bytes.ts';
 import { encodeAddress } from '../../primitives/crypto/index.ts';
 import { DEV_INHERENT, DevControl, type DevOrigin, type StorageEdit } from '../../primitives/dev-controls.ts';

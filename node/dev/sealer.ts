@@ -1,7 +1,7 @@
 // Seals and finalizes a dev chain's blocks: valid BABE blocks, from one node that holds every key.
 //
-// Each block takes a later slot than its parent, so the chain's time may run ahead of real time. The clock is
-// then pulled along, and goes on from there. In manual mode it is not read after the first block.
+// No slot is used twice, so quick sealing outruns real time. The clock is then pulled along, and goes on from
+// there. In manual mode it is not read after the first block.
 import { bytesEqual } from '../../primitives/bytes.ts';
 import { Claims } from '../authoring/claims.ts';
 import { type Inherent, Proposal } from '../authoring/proposer.ts';
@@ -82,7 +82,7 @@ export class Sealer {
     return new Proposal(this.node, claim, inherent);
   }
 
-  /** Without `finalize`, the block is final at once or `--finality-lag` blocks later. */
+  /** Without `finalize`, `--finality-lag` decides when the block is final. */
   seal(proposal: Proposal, finalize?: boolean): BlockInfo {
     const { finalityLag = 0, genesisTime } = this.#config;
     const block = proposal.seal({ finalize: finalize ?? finalityLag === 0 });

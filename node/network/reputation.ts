@@ -1,5 +1,5 @@
-// Peer scores, with Substrate's figures. A score is a saturating i32 that starts at 0 and moves 1/200 of
-// the way back each second. Below 71% of the minimum the peer is banned, until its score has recovered.
+// Peer scores, with Substrate's figures. Good and bad deeds add up, and fade with time towards zero. A peer
+// is banned for as long as its score is under `BANNED_BELOW`.
 import type { PeerId } from './types.ts';
 
 const MIN_SCORE = -(2 ** 31);

@@ -23,7 +23,7 @@ function sizeOf({ encodedHeader, body, justifications }: BlockData): number {
   return parts.reduce((size, part) => size + part.length, encodedHeader?.length ?? 0);
 }
 
-/** Stops at the count, at a missing block or body, or before the size limit. The first block always fits. */
+/** As many of the blocks asked for as are stored in a row and fit a response. The first always fits. */
 export function blocksFor(
   chain: BlockSource,
   { parts, from, descending, count }: BlockRequest,

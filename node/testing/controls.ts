@@ -37,7 +37,7 @@ export interface CreatedBlock {
 export interface DevControls {
   /** Seals `count` blocks, or up to block `to`. `transactions` fill the first, in place of the pool's. */
   newBlock(options?: { count?: number; to?: number; transactions?: readonly string[] }): Promise<Hex>;
-  /** Seals up to the first block of the era, and then the session, that many ahead. `sparse` jumps slots. */
+  /** Moves on by that many eras, then sessions, and stops as the last one begins. `sparse` jumps slots. */
   advance(options: { eras?: number; sessions?: number; sparse?: boolean }): Promise<Position>;
   /** Seals a block at a later time, and gives its timestamp. */
   timeTravel(date: Date | string | number): Promise<number>;
@@ -51,7 +51,7 @@ export interface DevControls {
   snapshot(): Promise<number>;
   /** Returns the chain, the pool and the clock to a snapshot, which can be used again. */
   revert(id: number): Promise<Hex>;
-  /** Replaces that many unfinalized blocks with a longer fork. It needs `finalityLag`. */
+  /** Makes a fork that starts `depth` blocks back the best chain. It needs `finalityLag`. */
   reorg(options: { depth: number }): Promise<Hex>;
   /** Zero and negative numbers count back from the head. */
   setHead(hashOrNumber: string | number): Promise<Hex>;

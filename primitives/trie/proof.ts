@@ -1,8 +1,8 @@
 // Read proofs: the nodes and hashed values that looking up some keys passes through.
 //
 // A lookup has three outcomes: the value, proven absence, or an incomplete proof. The last is an error
-// and must never read as absence. An item is decoded only when a walk reaches it as a node, since a
-// value may look like one.
+// and must never read as absence. Values and nodes cannot be told apart by their bytes, so nothing is
+// decoded until a parent points to it as a child.
 
 import { bytesKey, compareBytes } from '../bytes.ts';
 import {

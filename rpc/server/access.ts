@@ -1,5 +1,5 @@
-// Any web page can reach a loopback port. The Origin rule keeps other sites' pages out, and the Host rule
-// keeps out a site that has pointed its own name at this machine.
+// Listening on loopback does not keep a browser out. The Origin rule refuses other sites' pages, and the Host
+// rule a site that has pointed its own name at this machine.
 import type { IncomingHttpHeaders } from 'node:http';
 import { quote } from '../params.ts';
 

@@ -1,4 +1,4 @@
-// Each fault gives one clear message and a non-zero exit, and the chain is whole once it is mended.
+// A node names each fault of its disk and exits with an error. Once that is mended, the chain is whole.
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';

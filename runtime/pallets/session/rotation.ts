@@ -1,5 +1,5 @@
 // Validators and keys are queued one session ahead, because BABE announces each epoch's authorities in the
-// epoch before. So what changes in session n is active in n + 2.
+// epoch before. So a change takes two rotations to come into force.
 import { ss58Encode } from '../../../primitives/crypto/ss58.ts';
 import { type AccountId, bytesEqual, hashing, refuseGenesis } from '../../frame/index.ts';
 import type { KeyedValidator } from '../interfaces/index.ts';
