@@ -1,6 +1,6 @@
 // The pool as polkadot-js meets it. The node seals only when asked.
 import { afterAll, afterEach, beforeAll, describe, expect, it, vi } from 'vitest';
-import { BareClient, startLoam } from '../support/node.ts';
+import { BareClient, QUICKLY, SMALL_HEAP, startLoam } from '../support/node.ts';
 import { connectApi, devPair, LOAM } from '../support/polkadot-js.ts';
 
 const POOL_LIMIT = 200;
@@ -9,7 +9,7 @@ let node, api, rpc, start;
 
 beforeAll(async () => {
   const flags = ['--sealing', 'manual', '--finality-lag', '2', '--pool-limit', String(POOL_LIMIT)];
-  node = await startLoam(['--dev', ...flags, '--tx-ban-seconds', '600']);
+  node = await startLoam(['--dev', ...flags, '--tx-ban-seconds', '600'], { env: SMALL_HEAP });
   [api, rpc] = await Promise.all([connectApi(node.url), BareClient.connect(node.url)]);
   await seal();
   start = await rpc.call('dev_snapshot');
@@ -93,7 +93,7 @@ describe('order and replacement', () => {
     expect(await blockHolds(await seal())).toEqual(hashes(sent[2], sent[0], sent[1]));
   });
 
-  it('replaces a transaction only for a higher tip', async () => {
+  it('replaces a transaction only for a higher tip', QUICKLY, async () => {
     const [old, better] = [signed(alice, 0), signed(alice, 0, { tip: LOAM })];
     const watched = await watch(old);
     await expect(old.send()).rejects.toThrow(/^1013/);
@@ -163,7 +163,7 @@ describe('refusals', () => {
     }
   });
 
-  it('keeps to its limit, and makes room only for a higher tip', async () => {
+  it('keeps to its limit, and makes room only for a higher tip', QUICKLY, async () => {
     const filling = Array.from({ length: POOL_LIMIT - 1 }, (_, nonce) => signed(alice, nonce).toHex());
     await Promise.all(filling.map((hex) => rpc.call('author_submitExtrinsic', hex)));
     const last = await watch(signed(alice, POOL_LIMIT - 1));

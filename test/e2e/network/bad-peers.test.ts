@@ -7,6 +7,7 @@ import { Header, withoutSeal } from '../../../primitives/block/index.ts';
 import { GrandpaJustification } from '../../../primitives/consensus/index.ts';
 import { fromHex, toHex } from '../../../primitives/hex.ts';
 import { LocalNetwork } from '../../support/network.ts';
+import { QUICKLY, SMALL_HEAP } from '../../support/node.ts';
 import { devPair } from '../../support/polkadot-js.ts';
 import { field, frame, leb128, TestPeer, u32 } from '../../support/test-peer.ts';
 
@@ -81,7 +82,7 @@ beforeAll(async () => {
   expect(blocks.at(-1).justifications).toHaveLength(1);
   recorded = listener.received;
   await author.kill();
-  node = await network.add('node');
+  node = await network.add('node', [], { env: SMALL_HEAP });
 });
 
 afterAll(async () => {
@@ -101,10 +102,20 @@ it.each(['block-announces/1', 'transactions/1', 'grandpa/1'])(
   },
 );
 
-it('drops a peer that starts an oversized message', async () => {
-  const peer = await connect(node);
-  (await peer.join()).send(leb128(2 ** 32));
-  await expectDropped(peer, /over the limit of 1048576 bytes/);
+it.each([
+  ['block-announces/1', 2 ** 20],
+  ['grandpa/1', 2 ** 20],
+  ['transactions/1', 2 ** 24],
+  ['sync/2', 2 ** 20],
+])('drops a peer that starts an oversized message on %s', QUICKLY, async (protocol, limit) => {
+  for (const length of [limit + 1, 2 ** 32]) {
+    const peer = await connect(node);
+    let stream = await peer.join();
+    if (protocol === 'sync/2') stream = await peer.connection.newStream(peer.prefix + protocol);
+    else if (protocol !== 'block-announces/1') stream = await peer.open(protocol);
+    stream.send(leb128(length));
+    await expectDropped(peer, `over the limit of ${limit} bytes`);
+  }
 });
 
 it.each([

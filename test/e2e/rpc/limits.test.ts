@@ -1,13 +1,13 @@
-// Each limit's refusal, from a node whose heap is capped.
-import { stringToHex } from '@polkadot/util';
+// Each limit's refusal, under a cap on the node's heap and on time.
+import { compactAddLength, hexToU8a, stringToHex, u8aToHex } from '@polkadot/util';
 import { describe, expect, test } from 'vitest';
 import * as limits from '../../../rpc/limits.ts';
+import { QUICKLY, SMALL_HEAP } from '../../support/node.ts';
 import { failure, httpRequest, rawSocket, request, upgrade, watch } from '../../support/rpc.ts';
 import { DevNode, NUMBER_KEY, useDevNode } from './dev-node.ts';
 import { Follower } from './follower.ts';
 
 const MB = 1024 * 1024;
-const env = { NODE_OPTIONS: '--max-old-space-size=256' };
 const times = (count, make) => Array.from({ length: count }, (_, i) => make(i));
 const refusal = (code, words) => ({ code, message: expect.stringContaining(words) });
 const store = (node, prefix, count, size) =>
@@ -16,7 +16,7 @@ const store = (node, prefix, count, size) =>
     times(count, (i) => [stringToHex(`${prefix}${i}`), `0x${'01'.repeat(size)}`]),
   );
 
-describe('set by flags', () => {
+describe('set by flags', QUICKLY, () => {
   const flags = {
     connections: 4,
     'subscriptions-per-connection': 2,
@@ -25,7 +25,7 @@ describe('set by flags', () => {
     'batch-request-len': 3,
   };
   const args = Object.entries(flags).flatMap(([name, value]) => [`--rpc-max-${name}`, String(value)]);
-  const node = useDevNode(['--sealing', 'manual', ...args], { withApi: false, env });
+  const node = useDevNode(['--sealing', 'manual', ...args], { withApi: false, env: SMALL_HEAP });
   const post = (body, headers) => httpRequest(node.httpUrl, { body, headers });
 
   test('request size', async () => {
@@ -99,10 +99,10 @@ describe('set by flags', () => {
 });
 
 describe('fixed', () => {
-  const node = useDevNode(['--sealing', 'manual'], { withApi: false, env });
+  const node = useDevNode(['--sealing', 'manual'], { withApi: false, env: SMALL_HEAP });
   const { call } = node;
 
-  test('values in a request', async () => {
+  test('values in a request', QUICKLY, async () => {
     const nested = `${'['.repeat(7_000_000)}${']'.repeat(7_000_000)}`;
     const body = `{"jsonrpc":"2.0","id":7,"method":"system_name","params":${nested}}`;
     expect((await httpRequest(node.httpUrl, { body })).json).toMatchObject({
@@ -111,10 +111,23 @@ describe('fixed', () => {
     });
   });
 
-  test('keys a page', async () => {
+  test('keys a page', QUICKLY, async () => {
     await store(node, 'page/', 1001, 1);
     expect(await call('state_getKeysPaged', stringToHex('page/'), 1000)).toHaveLength(1000);
     expect(await failure(call('state_getKeysPaged', null, 1001))).toMatchObject(refusal(4002, 'max: 1000'));
+  });
+
+  test('call depth', QUICKLY, async () => {
+    // An unsigned `system.remark` of nothing, inside `utility.batch`es of one call.
+    const submit = (depth) => {
+      const extrinsic = hexToU8a(`0x04${'0c0004'.repeat(depth - 1)}000000`);
+      return failure(call('author_submitExtrinsic', u8aToHex(compactAddLength(extrinsic))));
+    };
+    // This one decodes, and lacks only a signature.
+    expect((await submit(256)).code).toBe(1011);
+    for (const depth of [257, 1_000_000]) {
+      expect(await submit(depth)).toMatchObject(refusal(1001, 'nested more than 256 deep'));
+    }
   });
 
   test.each([
