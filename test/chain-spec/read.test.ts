@@ -9,6 +9,7 @@ import { parseChainSpec } from '../../chain-spec/read.ts';
 import { ChainSpecError } from '../../chain-spec/types.ts';
 import { formatChainSpec } from '../../chain-spec/write.ts';
 import { decodeTextFile } from '../../primitives/text-file.ts';
+import { fuzz } from '../support/fuzz.ts';
 import { devPair } from '../support/polkadot-js.ts';
 
 const spec = (fields) =>
@@ -88,8 +89,30 @@ test('a damaged spec is read or refused, and nothing else', () => {
         return error instanceof ChainSpecError;
       }
     }),
-    { seed: 3, numRuns: 1000 },
+    fuzz(3, 1000),
   );
+});
+
+test('any --set is applied or refused, and changes nothing else', () => {
+  const { patch } = presetNamed('dev').genesis;
+  const before = structuredClone(patch);
+  const step = fc.constantFrom('.balances', '.key', '.__proto__', '.constructor', '[0]', '[99]', '[', '.');
+  const value = fc.oneof(fc.json(), fc.string(), fc.constantFrom('//Bob', '1e999999999', '1.5e24'));
+  const text = fc
+    .tuple(fc.constantFrom('balances', 'sudo', 'constructor', ''), fc.array(step, { maxLength: 4 }), value)
+    .map(([pallet, steps, json]) => `${pallet}${steps.join('')}=${json}`);
+  fc.assert(
+    fc.property(text, (edit) => {
+      try {
+        applyOverrides(patch, [parseOverride(edit)]);
+      } catch (error) {
+        expect(error).toBeInstanceOf(ChainSpecError);
+      }
+    }),
+    fuzz(3, 500),
+  );
+  expect(patch).toEqual(before);
+  expect(Object.keys(Object.prototype)).toEqual([]);
 });
 
 test('a spec reads the same however it was saved', () => {

@@ -10,8 +10,9 @@ import { GrandpaAuthorities, grandpaLogItem, votePayload } from '../../primitive
 import { ed25519Verify, pairFromSeed } from '../../primitives/crypto/index.ts';
 import * as scale from '../../primitives/scale/index.ts';
 import { blockInfo, MemoryChain } from '../../scripts/simulation/memory-chain.ts';
+import { fuzz } from '../support/fuzz.ts';
 
-export const FUZZ = { seed: 5, numRuns: Number(process.env.LOAM_FUZZ_RUNS ?? 300) };
+export const FUZZ = fuzz(5, 300);
 export const ZERO = new Uint8Array(32);
 export const T = 100;
 

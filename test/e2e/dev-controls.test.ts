@@ -4,6 +4,7 @@ import { describe, expect, it, vi } from 'vitest';
 import { MAX_WAITING_CONTROLS } from '../../node/dev/driver.ts';
 import { MAX_SNAPSHOTS } from '../../node/dev/history.ts';
 import { alice, bob, GENESIS_TIME, LAG, SLOT, stashes, useDevNode } from '../support/dev-node.ts';
+import { fuzz } from '../support/fuzz.ts';
 import { BareClient, startLoam } from '../support/node.ts';
 import { devPair, LOAM } from '../support/polkadot-js.ts';
 import { watch } from '../support/rpc.ts';
@@ -458,7 +459,7 @@ it('answers any JSON with a result or a refusal of its own', async () => {
       ({ code }) => code === -32602,
     ),
   );
-  await fc.assert(property, { seed: 11, numRuns: Number(process.env.LOAM_FUZZ_RUNS ?? 200) });
+  await fc.assert(property, fuzz(11, 200));
   await seal();
 });
 

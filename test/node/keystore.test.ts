@@ -5,6 +5,7 @@ import fc from 'fast-check';
 import { describe, expect, it, vi } from 'vitest';
 import { Keystore, KeystoreError, MAX_KEYS } from '../../node/keystore/index.ts';
 import { toHex } from '../../primitives/hex.ts';
+import { fuzz } from '../support/fuzz.ts';
 import { tempFolder } from '../support/node.ts';
 import { devPair } from '../support/polkadot-js.ts';
 
@@ -110,6 +111,6 @@ describe('the keystore', () => {
       fs.writeFileSync(path.join(directory, BABE_FILE), bytes);
       expect(() => new Keystore({ directory })).toThrow(KeystoreError);
     });
-    fc.assert(property, { seed: 3, numRuns: Number(process.env.LOAM_FUZZ_RUNS ?? 100) });
+    fc.assert(property, fuzz(3, 100));
   });
 });

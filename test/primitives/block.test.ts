@@ -14,9 +14,10 @@ import {
 import { blake2_256 } from '../../primitives/hash.ts';
 import { fromHex, toHex } from '../../primitives/hex.ts';
 import { ScaleError } from '../../primitives/scale/index.ts';
+import { fuzz } from '../support/fuzz.ts';
 
 const registry = new TypeRegistry();
-const seeded = { seed: 11, numRuns: 300 };
+const seeded = fuzz(11, 300);
 const hash = fc.uint8Array({ minLength: 32, maxLength: 32 });
 
 test('known eras', () => {

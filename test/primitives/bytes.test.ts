@@ -3,8 +3,9 @@ import { expect, test } from 'vitest';
 import { bytesKey, compareBytes, keyBytes, utf8Decode, utf8Encode } from '../../primitives/bytes.ts';
 import { joinCode, splitCode } from '../../primitives/code.ts';
 import { fromHex, toHex } from '../../primitives/hex.ts';
+import { fuzz } from '../support/fuzz.ts';
 
-const seeded = { seed: 7, numRuns: 300 };
+const seeded = fuzz(7, 300);
 
 test('bytes and their keys sort as Buffer sorts them', () => {
   fc.assert(

@@ -3,10 +3,11 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { fromHex, toHex } from '../../primitives/hex.ts';
 import * as scale from '../../primitives/scale/index.ts';
+import { fuzz } from '../support/fuzz.ts';
 
 const codecs = { ...scale };
 const registry = new TypeRegistry();
-const seeded = { seed: 20_261_221, numRuns: 150 };
+const seeded = fuzz(20_261_221, 150);
 const unsigned = (bits) =>
   fc.integer({ min: 0, max: bits }).chain((n) => fc.bigInt(0n, 2n ** BigInt(n) - 1n));
 const signed = (bits) => fc.bigInt(-(2n ** BigInt(bits - 1)), 2n ** BigInt(bits - 1) - 1n);

@@ -13,9 +13,10 @@ import {
   TrieError,
   trieRoot,
 } from '../../primitives/trie/index.ts';
+import { fuzz } from '../support/fuzz.ts';
 import { loadVectors, noVectors } from '../support/vectors.ts';
 
-const FUZZ = { seed: 11, numRuns: Number(process.env.LOAM_FUZZ_RUNS ?? 300) };
+const FUZZ = fuzz(11, 300);
 const EMPTY_ROOT = '0x03170a2e7597b7b7e3d84c05391d139a62b157e78786d8c082f29dcf4c111314';
 
 const entriesOf = (object) => Object.entries(object).map((entry) => entry.map(fromHex));

@@ -6,6 +6,7 @@ import { parse } from 'yaml';
 import { DEV_ACCOUNTS } from '../../../chain-spec/dev-accounts.ts';
 import { quoted } from '../../../node/testnet/compose-file.ts';
 import { decodeAddress } from '../../../primitives/crypto/index.ts';
+import { fuzz } from '../../support/fuzz.ts';
 import { BareClient, LoamProcess, runLoam, startLoam, tempFolder } from '../../support/node.ts';
 import { devPair } from '../../support/polkadot-js.ts';
 
@@ -141,6 +142,6 @@ describe('loam testnet --compose', () => {
     const property = fc.property(texts, (text) => {
       expect(parse(`key: ${quoted(text)}`)).toEqual({ key: text.split('$').join('$$') });
     });
-    fc.assert(property, { seed: 5, numRuns: Number(process.env.LOAM_FUZZ_RUNS ?? 300) });
+    fc.assert(property, fuzz(5, 300));
   });
 });

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { afterEach, expect, it } from 'vitest';
 import { WebSocketServer } from 'ws';
 import { ConnectionError, RpcClient } from '../../../node/client/rpc-client.ts';
+import { fuzz } from '../../support/fuzz.ts';
 
 let server;
 afterEach(() => {
@@ -52,7 +53,7 @@ it('does not connect once it has been told to stop', async () => {
 
 it('is not thrown by any JSON that answers nothing', async () => {
   const shapes = fc.oneof(fc.jsonValue(), fc.record({ params: fc.jsonValue(), result: fc.jsonValue() }));
-  const noise = fc.sample(shapes, { seed: 4, numRuns: Number(process.env.LOAM_FUZZ_RUNS ?? 200) });
+  const noise = fc.sample(shapes, fuzz(4, 200));
   const client = await connect(({ id }, socket) => {
     for (const value of [...noise, { id, result: 'done' }]) socket.send(JSON.stringify(value));
   });

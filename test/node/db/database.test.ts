@@ -7,10 +7,11 @@ import { databaseFolder } from '../../../node/chain/open.ts';
 import { Database, MAX_UNWRITTEN_BYTES } from '../../../node/db/database.ts';
 import { firstDamage } from '../../../node/db/write-log.ts';
 import { blake2_256 } from '../../../primitives/hash.ts';
+import { fuzz } from '../../support/fuzz.ts';
 import { tempFolder } from '../../support/node.ts';
 import { addBlock, addBlocks, openToyChain } from '../../support/toy-chain.ts';
 
-const FUZZ = { seed: 13, numRuns: Number(process.env.LOAM_FUZZ_RUNS ?? 200) };
+const FUZZ = fuzz(13, 200);
 const coded = (code, text = '') => expect.objectContaining({ code, message: expect.stringContaining(text) });
 const fileIn = (folder, pattern) =>
   path.join(

@@ -9,8 +9,9 @@ import {
 } from '../../../node/maintenance/block-file.ts';
 import { toHex } from '../../../primitives/hex.ts';
 import * as scale from '../../../primitives/scale/index.ts';
+import { fuzz } from '../../support/fuzz.ts';
 
-const FUZZ = { seed: 17, numRuns: Number(process.env.LOAM_FUZZ_RUNS ?? 200) };
+const FUZZ = fuzz(17, 200);
 
 const hash = fc.uint8Array({ minLength: 32, maxLength: 32 });
 const message = fc.record({ engine: fc.constantFrom('BABE', 'FRNK'), data: fc.uint8Array() });

@@ -20,10 +20,11 @@ import {
 } from '../../../node/sync/messages.ts';
 import { blocksFor } from '../../../node/sync/responder.ts';
 import * as scale from '../../../primitives/scale/index.ts';
+import { fuzz } from '../../support/fuzz.ts';
 import { field, frame, leb128, u32 } from '../../support/test-peer.ts';
 import { GENESIS, MemoryChain, makeBlock, makeBlocks } from '../sync/memory-chain.ts';
 
-const FUZZ = { seed: 5, numRuns: Number(process.env.LOAM_FUZZ_RUNS ?? 500) };
+const FUZZ = fuzz(5, 500);
 const bytes = (...parts) =>
   new Uint8Array(
     Buffer.concat(parts.map((part) => (typeof part === 'string' ? Buffer.from(part, 'hex') : part))),

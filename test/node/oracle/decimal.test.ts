@@ -7,8 +7,9 @@ import {
   parseDecimal,
   scaleDecimal,
 } from '../../../node/oracle/decimal.ts';
+import { fuzz } from '../../support/fuzz.ts';
 
-const fuzz = { seed: 4, numRuns: Number(process.env.LOAM_FUZZ_RUNS ?? 300) };
+const FUZZ = fuzz(4, 300);
 const scaled = (text, decimals) => scaleDecimal(parseDecimal(text), decimals);
 
 describe('scaling', () => {
@@ -62,7 +63,7 @@ describe('scaling', () => {
         fc.nat(255),
         (value, decimals) => scaled(formatScaled(value, decimals), decimals) === value,
       ),
-      fuzz,
+      FUZZ,
     );
   });
 
@@ -73,7 +74,7 @@ describe('scaling', () => {
         const parsed = parseDecimal(text);
         return !parsed || Number(`${parsed.digits}e${parsed.exponent}`) === Number(text);
       }),
-      fuzz,
+      FUZZ,
     );
   });
 });

@@ -9,6 +9,7 @@ import {
   readSource,
   SourceError,
 } from '../../../node/oracle/source.ts';
+import { fuzz } from '../../support/fuzz.ts';
 import { startSource } from '../../support/price-source.ts';
 
 const at = (json, path) => numberAt(json, parsePath(path));
@@ -54,7 +55,7 @@ describe('a path', () => {
           return error instanceof SourceError;
         }
       }),
-      { seed: 4, numRuns: Number(process.env.LOAM_FUZZ_RUNS ?? 300) },
+      fuzz(4, 300),
     );
   });
 });

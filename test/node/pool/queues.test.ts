@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { Queues } from '../../../node/pool/queues.ts';
+import { fuzz } from '../../support/fuzz.ts';
 
 /** A transaction as an account's nonces tag it, on a chain where every account is at nonce 0. */
 function tx(who, nonce, priority = 1, size = 1, chainNonce = 0) {
@@ -121,6 +122,6 @@ describe('the queues', () => {
         expect(ready.bytes + future.bytes).toBeLessThanOrEqual(30 + 3);
       }
     });
-    fc.assert(property, { seed: 7, numRuns: Number(process.env.LOAM_FUZZ_RUNS ?? 200) });
+    fc.assert(property, fuzz(7, 200));
   });
 });

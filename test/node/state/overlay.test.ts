@@ -8,8 +8,9 @@ import { keyBytes } from '../../../primitives/bytes.ts';
 import { blake2_256 } from '../../../primitives/hash.ts';
 import * as scale from '../../../primitives/scale/index.ts';
 import { trieRoot } from '../../../primitives/trie/index.ts';
+import { fuzz } from '../../support/fuzz.ts';
 
-const FUZZ = { seed: 9, numRuns: Number(process.env.LOAM_FUZZ_RUNS ?? 200) };
+const FUZZ = fuzz(9, 200);
 const KEYS = ['', 'a', 'aa', 'ab', 'b', 'c'];
 
 const key = fc.constantFrom(...KEYS);

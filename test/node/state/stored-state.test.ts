@@ -10,10 +10,11 @@ import { bytesKey, keyBytes } from '../../../primitives/bytes.ts';
 import { blake2_256 } from '../../../primitives/hash.ts';
 import { fromHex, toHex } from '../../../primitives/hex.ts';
 import { decodeNode, proveEntries } from '../../../primitives/trie/index.ts';
+import { fuzz } from '../../support/fuzz.ts';
 import { tempFolder } from '../../support/node.ts';
 import { loadVectors, noVectors } from '../../support/vectors.ts';
 
-const FUZZ = { seed: 5, numRuns: Number(process.env.LOAM_FUZZ_RUNS ?? 200) };
+const FUZZ = fuzz(5, 200);
 
 let db;
 let nodes;

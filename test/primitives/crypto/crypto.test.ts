@@ -23,6 +23,7 @@ import {
   verifySignature,
 } from '../../../primitives/crypto/index.ts';
 import { fromHex, toHex } from '../../../primitives/hex.ts';
+import { fuzz } from '../../support/fuzz.ts';
 
 const message = new TextEncoder().encode('a message');
 const bytes = (length) => fc.uint8Array({ minLength: length, maxLength: length });
@@ -95,7 +96,7 @@ describe('secret URIs', () => {
         const error = thrown(() => parseSuri(pieces.join('')));
         return error === undefined || error instanceof KeyError;
       }),
-      { seed: 1, numRuns: 500 },
+      fuzz(1, 500),
     );
   });
 
@@ -197,7 +198,7 @@ describe('SS58', () => {
         fc.string({ size: 'medium' }),
         (text) => thrown(() => decodeAddress(text)) instanceof Ss58Error,
       ),
-      { seed: 4, numRuns: 500 },
+      fuzz(4, 500),
     );
   });
 });

@@ -16,6 +16,7 @@ import {
 } from '../../../runtime/pallets/index.ts';
 import { allows } from '../../../runtime/pallets/proxy/filter.ts';
 import { weights } from '../../../runtime/pallets/proxy/weights.ts';
+import { fuzz } from '../../support/fuzz.ts';
 
 const { calls, storage } = ProxyPallet;
 const alice = pairFromSuri('sr25519', '//Alice').accountId;
@@ -309,7 +310,7 @@ it('random calls leave reserved exactly the price of what is stored', () => {
       }
     }
   });
-  fc.assert(plays, { seed: 4, numRuns: Number(process.env.LOAM_FUZZ_RUNS ?? 20), endOnFailure: true });
+  fc.assert(plays, { ...fuzz(4, 20), endOnFailure: true });
 });
 
 it.each([

@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { ROOT } from '../../../../runtime/frame/index.ts';
 import { testAccount, testChain } from '../../../../runtime/frame/testing/index.ts';
 import { Balances, currency, System } from '../../../../runtime/pallets/index.ts';
+import { fuzz } from '../../../support/fuzz.ts';
 
 const { calls, storage } = Balances;
 const [A, B, C] = ['A', 'B', 'C'].map(testAccount);
@@ -254,5 +255,5 @@ it('random operations keep the invariants, and leave no account in dust', () => 
         expect(data.free).toBeGreaterThanOrEqual(10n);
     }
   });
-  fc.assert(plays, { seed: 4, numRuns: Number(process.env.LOAM_FUZZ_RUNS ?? 30), endOnFailure: true });
+  fc.assert(plays, { ...fuzz(4, 30), endOnFailure: true });
 });

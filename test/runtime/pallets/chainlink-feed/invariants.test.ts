@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { chanceToReport } from '../../../../node/oracle/rules.ts';
 import { feedOracle } from '../../../../runtime/pallets/index.ts';
+import { fuzz } from '../../../support/fuzz.ts';
 import {
   A,
   admin,
@@ -91,7 +92,7 @@ function play(runs, afterEach) {
       }
     },
   );
-  fc.assert(plays, { seed: 4, numRuns: Number(process.env.LOAM_FUZZ_RUNS ?? runs), endOnFailure: true });
+  fc.assert(plays, { ...fuzz(4, runs), endOnFailure: true });
 }
 
 // The test chain checks every invariant after each call and block.
