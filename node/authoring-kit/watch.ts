@@ -2,6 +2,7 @@
 // so code that would halt the chain never reaches it.
 import { bytesEqual, bytesKey, concatBytes } from '../../primitives/bytes.ts';
 import { CODE_KEY } from '../../primitives/code.ts';
+import { messageOf } from '../../primitives/errors.ts';
 import { fromHex, toHex } from '../../primitives/hex.ts';
 import * as scale from '../../primitives/scale/index.ts';
 import { field, RpcClient } from '../client/rpc-client.ts';
@@ -61,8 +62,7 @@ class Upgrader {
     if (this.#state === 'stopped') return;
     this.#lastFailed = true;
     log.error('The change was not applied, and the chain keeps its code:');
-    for (const line of String(error instanceof Error ? error.message : error).split('\n'))
-      log.error('%s', line);
+    for (const line of messageOf(error).split('\n')) log.error('%s', line);
   }
 
   async #upgrade(): Promise<void> {
