@@ -126,7 +126,7 @@ describe('fixed', () => {
     // This one decodes, and lacks only a signature.
     expect((await submit(256)).code).toBe(1011);
     for (const depth of [257, 1_000_000]) {
-      expect(await submit(depth)).toMatchObject(refusal(1001, 'nested more than 256 deep'));
+      expect(await submit(depth)).toMatchObject(refusal(1002, 'nested more than 256 deep'));
     }
   });
 
