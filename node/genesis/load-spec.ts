@@ -49,7 +49,7 @@ export async function editSpec(spec: ChainSpec, choice: ChainChoice): Promise<Ch
     );
   }
   let { patch } = spec.genesis;
-  if (isPreset(chain)) patch = forPalletsOf(runtime ?? builtInRuntime(), patch);
+  if (runtime && isPreset(chain)) patch = forPalletsOf(runtime, patch);
   patch = applyOverrides(patch, set.map(parseOverride));
   // The presets spell their accounts out, so that a plain start derives no key.
   if (set.length > 0 || !isPreset(chain))

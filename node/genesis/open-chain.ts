@@ -14,6 +14,7 @@ import { chainFolder, rawSpecFile } from './folder.ts';
 import { genesisStorage } from './genesis-builder.ts';
 import { editSpec, isPreset, readSpec } from './load-spec.ts';
 import { editFlags, newFlags, type Origin, originOf } from './origin.ts';
+import { prebuiltGenesis } from './prebuilt.ts';
 
 export interface OpenedChain {
   readonly chain: Chain;
@@ -28,7 +29,7 @@ export interface OpenedChain {
 }
 
 async function buildGenesis(spec: ChainSpec, choice: ChainChoice): Promise<Genesis> {
-  const storage = genesisStorage(await editSpec(spec, choice));
+  const storage = prebuiltGenesis(choice) ?? genesisStorage(await editSpec(spec, choice));
   const isDev = hasDevControls({ get: (wanted) => storage.find(([key]) => bytesEqual(key, wanted))?.[1] });
   return {
     storage,

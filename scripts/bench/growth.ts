@@ -63,6 +63,9 @@ async function withNode<T>(basePath: string, use: (node: DevNode) => Promise<T>)
     '-lwarn,node=info',
     '--set',
     fundingEdit(keys),
+    // The large block is heavier than a network would allow.
+    '--set',
+    'system.maxBlockWeight=10000000000000',
     ...storage,
   ]);
   const client = await BareClient.connect(node.url);

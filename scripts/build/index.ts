@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { distPath, PACKAGE_ROOT } from '../../node/assets.ts';
 import { bundleRuntime } from '../../node/authoring-kit/bundle.ts';
-import { saveCodeCache } from './code-cache.ts';
 import { bundleLibraries } from './libraries.ts';
 import { bundleNode } from './node-script.ts';
+import { prepareWarmStart } from './warm-start.ts';
 
 const dist = distPath('');
 fs.rmSync(dist, { recursive: true, force: true });
@@ -14,6 +14,4 @@ const [runtime] = await Promise.all([
 ]);
 // Written last, because its age tells whether the build is complete and fresh.
 fs.writeFileSync(distPath('runtime.js'), runtime);
-await saveCodeCache().catch((error) =>
-  console.warn(`Built with no code cache, so it starts slower. ${error}`),
-);
+await prepareWarmStart().catch((error) => console.warn(`Built, but a dev chain will start slower. ${error}`));

@@ -9,6 +9,8 @@ export interface Case {
   readonly grows?: readonly [term: string, small: number, large: number];
   /** How many fit one block, where that is few. */
   readonly count?: number;
+  /** For input that costs time and is then refused. */
+  readonly fails?: boolean;
   /** Sets up the call with that index, and gives it. It runs on the pallets' storage. */
   make(index: number, size: number): Sent | DevControl;
 }

@@ -44,6 +44,7 @@ export interface BlockPlan {
   readonly sent?: readonly Sent[];
   readonly control?: DevControl;
   readonly newSession?: boolean;
+  readonly fails?: boolean;
 }
 
 export interface Timed {
@@ -134,7 +135,7 @@ export class Lab {
     builder.finish().commit(undefined);
     await this.chain.flushed();
     const whole = performance.now() - start;
-    this.ensureNoFailure();
+    if (!plan.fails) this.ensureNoFailure();
     return { whole, inherents };
   }
 

@@ -11,7 +11,7 @@ import { keyOf, LOAM, must, times, user, VALIDATORS } from './world.ts';
 
 const CALLS_PER_BLOCK = 200;
 const WARM_UP_ROUNDS = 2;
-const ROUNDS = 5;
+const ROUNDS = 3;
 
 export type Terms = Record<string, number>;
 
@@ -27,9 +27,13 @@ async function settled(sample: () => Promise<number>, rounds = ROUNDS): Promise<
   return median((await repeat(WARM_UP_ROUNDS + rounds, sample)).slice(WARM_UP_ROUNDS));
 }
 
-export function planOf({ make, count = CALLS_PER_BLOCK }: Case, size: number, most = count): BlockPlan {
+export function planOf(
+  { make, fails, count = CALLS_PER_BLOCK }: Case,
+  size: number,
+  most = count,
+): BlockPlan {
   const made = times(Math.min(count, most), (index) => make(index, size));
-  return { sent: made.filter((one) => 'call' in one), control: made.find((one) => 'type' in one) };
+  return { fails, sent: made.filter((one) => 'call' in one), control: made.find((one) => 'type' in one) };
 }
 
 async function blockTime(lab: Lab, plan: () => BlockPlan): Promise<number> {

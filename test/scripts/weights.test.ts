@@ -15,7 +15,7 @@ test('every call has a case for the weights script, and each case succeeds', asy
   const timed = new Set(['Timestamp.set']);
   for (const one of CASES) {
     const run = async () => {
-      const plan = await lab.prepare(() => planOf(one, one.grows?.[1] ?? 0, 2));
+      const plan = await lab.prepare(() => planOf(one, one.grows?.[2] ?? 0, 2));
       await lab.run(plan);
       for (const { call } of plan.sent) timed.add(`${call.pallet}.${call.name}`);
       if (plan.control) timed.add(`DevControls.${one.entry.split('.')[1]}`);

@@ -7,7 +7,7 @@ import { type Job, runRound, type Samples } from './jobs.ts';
 import { loam } from './loam.ts';
 import { verifierRate } from './verifier-rate.ts';
 
-const ROUNDS = 5;
+const ROUNDS = 3;
 
 export default async function (options: BenchOptions): Promise<Row[]> {
   const rounds = await repeat(ROUNDS, async () => ({
@@ -32,7 +32,8 @@ export default async function (options: BenchOptions): Promise<Row[]> {
   return [
     row('Start to first RPC answer', 'ms', 'start', { atMost: 8 }),
     { ...row('Memory at start', 'MiB', 'memory', {}), atMost: 150 },
-    row('One transfer, submit to in a block', 'ms', 'latency', { atMost: 1 }),
+    row('One transfer, submit to in a block: 201st to 400th', 'ms', 'latency', { atMost: 1 }),
+    row('The same: 401st to 1,200th', 'ms', 'latencyLater', { atMost: 1 }),
     row('Empty blocks, many to a call', '/s', 'blocks', { atLeast: 1 }),
     row('Empty blocks, one to a call', '/s', 'blocksByCall', { atLeast: 1 }),
     row('Storage reads, 64 in flight', '/s', 'reads', { atLeast: 2 / 3 }),

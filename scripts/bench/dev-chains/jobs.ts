@@ -4,13 +4,15 @@ import { inFlight, milliseconds, perSecond, repeat, residentMiB } from '../measu
 import { type Contender, cyclic, type DevChain, launch } from './contender.ts';
 
 const STARTS = 3;
-const LONE_TRANSFERS = 200;
+const EARLY_TRANSFERS = 200;
+const LATER_TRANSFERS = 800;
 const BLOCKS = 1000;
 const TRANSFERS = 5000;
 const READS = 30_000;
 const IN_FLIGHT = 64;
 
-export type Job = 'start' | 'memory' | 'latency' | 'blocks' | 'blocksByCall' | 'transfers' | 'reads';
+export type Job =
+  'start' | 'memory' | 'latency' | 'latencyLater' | 'blocks' | 'blocksByCall' | 'transfers' | 'reads';
 export type Samples = Record<Job, number[]>;
 
 async function warm<T>(measure: () => Promise<T>): Promise<T> {
@@ -51,20 +53,22 @@ async function transferRate(chain: DevChain, count: number): Promise<number> {
 
 export async function runRound(contender: Contender): Promise<Samples> {
   const scaled = (size: number) => Math.ceil(size / contender.slowness);
-  async function onFresh<T>(sealing: 'instant' | 'manual', job: (chain: DevChain) => Promise<T>): Promise<T> {
-    const chain = await contender.open(sealing);
+  async function onFresh<T>(job: (chain: DevChain) => Promise<T>): Promise<T> {
+    const chain = await contender.open('manual');
     return warm(() => job(chain)).finally(chain.stop);
   }
+  const lone = await contender.open('instant');
+  const latency = await warm(() => latencies(lone, scaled(EARLY_TRANSFERS)));
+  const latencyLater = await latencies(lone, scaled(LATER_TRANSFERS)).finally(lone.stop);
   const starts = await repeat(scaled(STARTS), () => start(contender));
   return {
     start: starts.map(({ start }) => start),
     memory: starts.map(({ memory }) => memory),
-    latency: await onFresh('instant', (chain) => latencies(chain, scaled(LONE_TRANSFERS))),
-    blocks: [await onFresh('manual', (chain) => blockRate(chain, 1, scaled(BLOCKS)))],
-    blocksByCall: [await onFresh('manual', (chain) => blockRate(chain, scaled(BLOCKS), 1))],
-    transfers: [await onFresh('manual', (chain) => transferRate(chain, scaled(TRANSFERS)))],
-    reads: [
-      await onFresh('manual', (chain) => perSecond(READS, () => inFlight(IN_FLIGHT, READS, chain.read))),
-    ],
+    latency,
+    latencyLater,
+    blocks: [await onFresh((chain) => blockRate(chain, 1, scaled(BLOCKS)))],
+    blocksByCall: [await onFresh((chain) => blockRate(chain, scaled(BLOCKS), 1))],
+    transfers: [await onFresh((chain) => transferRate(chain, scaled(TRANSFERS)))],
+    reads: [await onFresh((chain) => perSecond(READS, () => inFlight(IN_FLIGHT, READS, chain.read)))],
   };
 }

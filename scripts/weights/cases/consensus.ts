@@ -14,7 +14,6 @@ export const setKeys = (index: number, name = 'key') =>
 const OFFENDER = validator(1);
 const SIGNATURE = new Uint8Array(64);
 
-/** Nodes that the proof does not need are still hashed. */
 function ownership(keyType: string, nodes: number) {
   const proof = keyOwnership.prove(keyType, OFFENDER);
   invariant(proof, 'The offender has no session key');
@@ -57,7 +56,12 @@ function grandpaEvidence(nodes: number): Parameters<typeof Grandpa.calls.reportE
   };
 }
 
-const report = (make: Case['make']) => ({ grows: ['perItem', 0, 5000], count: 1, make }) as const;
+/** A padded proof is refused, but only once its nodes are hashed. */
+const report = (make: Case['make']) =>
+  [
+    { count: 1, make },
+    { count: 1, make, grows: ['perItem', 1000, 5000], fails: true },
+  ] as const;
 
 export const consensusCases = [
   ...cases('session', {
@@ -92,13 +96,13 @@ export const consensusCases = [
   }),
   ...cases('offences', {
     reportEquivocation: [
-      report((_, nodes) => ({ from: user(0), call: Babe.calls.reportEquivocation(babeEvidence(nodes)) })),
-      report((_, nodes) => ({ call: Babe.calls.reportEquivocationUnsigned(babeEvidence(nodes)) })),
-      report((_, nodes) => ({
+      ...report((_, nodes) => ({ from: user(0), call: Babe.calls.reportEquivocation(babeEvidence(nodes)) })),
+      { count: 1, make: () => ({ call: Babe.calls.reportEquivocationUnsigned(babeEvidence(0)) }) },
+      ...report((_, nodes) => ({
         from: user(0),
         call: Grandpa.calls.reportEquivocation(grandpaEvidence(nodes)),
       })),
-      report((_, nodes) => ({ call: Grandpa.calls.reportEquivocationUnsigned(grandpaEvidence(nodes)) })),
+      { count: 1, make: () => ({ call: Grandpa.calls.reportEquivocationUnsigned(grandpaEvidence(0)) }) },
     ],
   }),
 ];
