@@ -1,4 +1,4 @@
-/** In picoseconds. */
+/** Measured by `npm run weights`, in picoseconds. */
 export const weights = {
-  planConfigChange: { base: 10_000_000n },
+  planConfigChange: { base: 5000000n },
 };

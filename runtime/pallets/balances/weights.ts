@@ -1,9 +1,9 @@
-/** In picoseconds. */
+/** Measured by `npm run weights`, in picoseconds. */
 export const weights = {
-  transfer: { base: 50_000_000n },
-  forceUnreserve: { base: 25_000_000n },
-  upgradeAccounts: { base: 5_000_000n, perItem: 25_000_000n },
-  forceSetBalance: { base: 40_000_000n },
-  forceAdjustTotalIssuance: { base: 15_000_000n },
-  burn: { base: 40_000_000n },
+  transfer: { base: 180000000n },
+  forceUnreserve: { base: 77000000n },
+  upgradeAccounts: { base: 40000000n, perItem: 12000000n },
+  forceSetBalance: { base: 120000000n },
+  forceAdjustTotalIssuance: { base: 5000000n },
+  burn: { base: 79000000n },
 };

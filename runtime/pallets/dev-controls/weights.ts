@@ -1,7 +1,7 @@
-/** In picoseconds. */
+/** Measured by `npm run weights`, in picoseconds. */
 export const weights = {
-  setStorage: { base: 10_000_000n, perItem: 20_000_000n },
+  setStorage: { base: 5000000n, perItem: 34000000n },
   /** Beside the weight of the call itself. */
-  dispatch: { base: 15_000_000n },
-  offend: { base: 1_000_000_000n },
+  dispatch: { base: 1800000000n },
+  offend: { base: 39000000000n },
 };

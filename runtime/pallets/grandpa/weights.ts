@@ -1,4 +1,4 @@
-/** In picoseconds. */
+/** Measured by `npm run weights`, in picoseconds. */
 export const weights = {
-  noteStalled: { base: 10_000_000n },
+  noteStalled: { base: 5000000n },
 };

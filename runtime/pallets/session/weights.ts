@@ -1,7 +1,7 @@
-/** In picoseconds. */
+/** Measured by `npm run weights`, in picoseconds. */
 export const weights = {
-  setKeys: { base: 70_000_000n },
-  purgeKeys: { base: 50_000_000n },
+  setKeys: { base: 160000000n },
+  purgeKeys: { base: 67000000n },
   /** For each validator, with what the handlers do for it. */
-  rotate: { base: 300_000_000n, perItem: 60_000_000n },
+  rotate: { base: 3600000000n, perItem: 15000000n },
 };

@@ -12,6 +12,7 @@ import {
 } from '../../frame/index.ts';
 import { depositLog } from './block.ts';
 import { authorizationOf, authorize, checkedCode, installCode, withChainParameters } from './code.ts';
+import { upgradeWeight } from './limits.ts';
 import { errors, events, storage } from './pallet.ts';
 import { weights } from './weights.ts';
 
@@ -45,7 +46,7 @@ export const calls = {
     index: 2,
     docs: 'Upgrades to a bundle from `loam build-runtime`. It must keep `spec_name` and raise `spec_version`.',
     args: { code: bytes },
-    weight: weights.setCode.base,
+    weight: upgradeWeight,
     class: 'Operational',
     run(origin, { code }) {
       ensureRoot(origin);
@@ -56,7 +57,7 @@ export const calls = {
     index: 3,
     docs: 'As `set_code`, but the bundle is not loaded first. One that does not work halts the chain.',
     args: { code: bytes },
-    weight: weights.setCode.base,
+    weight: upgradeWeight,
     class: 'Operational',
     run(origin, { code }) {
       ensureRoot(origin);
@@ -137,7 +138,7 @@ export const calls = {
     index: 11,
     docs: 'Installs the authorized bundle. It is free, and may be sent unsigned.',
     args: { code: bytes },
-    weight: weights.setCode.base,
+    weight: upgradeWeight,
     class: 'Operational',
     validateUnsigned: ({ code }) => ({
       priority: UPGRADE_PRIORITY,

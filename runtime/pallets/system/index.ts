@@ -13,7 +13,6 @@ import { isAlive } from './accounts.ts';
 import { buildGenesisBlock, core } from './block.ts';
 import { calls } from './calls.ts';
 import { constants, implement, storage } from './pallet.ts';
-import { weights } from './weights.ts';
 
 export {
   decConsumers,
@@ -27,8 +26,8 @@ export { addBlockWeight, blockNumber, depositLog, digest, extrinsicIndex } from 
 export { systemExtensions } from './extensions.ts';
 export type { AccountData, AccountInfo } from './types.ts';
 
-/** Below these a block could not hold an upgrade, and so the chain could never raise them. */
-const LEAST_BLOCK_WEIGHT = 2n * weights.setCode.base;
+/** Below these a block could not hold an equivocation report, or the upgrade that would raise them. */
+const LEAST_BLOCK_WEIGHT = 100_000_000_000n;
 const LEAST_BLOCK_LENGTH = 1024 * 1024;
 
 export const System = implement({

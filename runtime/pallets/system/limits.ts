@@ -1,4 +1,5 @@
 // How much a block may hold. Normal calls get three quarters of it; the rest is kept for operational ones.
+import { min } from '../../../primitives/arithmetic/unsigned.ts';
 import { constant, parameter, scale } from '../../frame/index.ts';
 import { BlockLength, BlockWeights } from './types.ts';
 import { weights } from './weights.ts';
@@ -13,6 +14,9 @@ export const maxBlockWeight = parameter(
 export const maxBlockLength = parameter(scale.u32, 5 * 1024 * 1024, "The most bytes in a block's body.", {
   hidden: true,
 });
+
+/** At most half a block, so that a chain with small blocks can still upgrade. */
+export const upgradeWeight = (): bigint => min(weights.setCode.base, maxBlockWeight.get() / 2n);
 
 const PROOF_SIZE_UNLIMITED = 0xffff_ffff_ffff_ffffn;
 const cost = (refTime: bigint) => ({ refTime, proofSize: 0n });

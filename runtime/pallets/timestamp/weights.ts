@@ -1,4 +1,4 @@
-/** In picoseconds. */
+/** Measured by `npm run weights`, in picoseconds. */
 export const weights = {
-  set: { base: 15_000_000n },
+  set: { base: 42000000n },
 };

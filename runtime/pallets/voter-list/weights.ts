@@ -1,5 +1,5 @@
-/** In picoseconds. */
+/** Measured by `npm run weights`, in picoseconds. */
 export const weights = {
-  rebag: { base: 130_000_000n },
-  putInFrontOf: { base: 170_000_000n },
+  rebag: { base: 160000000n },
+  putInFrontOf: { base: 280000000n },
 };
