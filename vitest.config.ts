@@ -5,8 +5,9 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     globalSetup: ['test/support/global-setup.ts'],
     // Generous, because tests wait on conditions: a timeout only ends one that hangs.
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
-    maxWorkers: 2,
+    testTimeout: 300_000,
+    hookTimeout: 300_000,
+    // One more than two cores have, since the tests of networks mostly wait for slots.
+    maxWorkers: 3,
   },
 });

@@ -30,10 +30,9 @@ export function quantile(samples: readonly number[], share: number): number {
 export const median = (samples: readonly number[]): number => quantile(samples, 0.5);
 
 function figure(value: number): string {
-  return value.toLocaleString(
-    'en-US',
-    value < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 },
-  );
+  // Not toLocaleString, which confining a runtime in this process disables.
+  const digits = value < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 };
+  return new Intl.NumberFormat('en-US', digits).format(value);
 }
 
 function spread(samples: readonly number[]): string {

@@ -1,4 +1,5 @@
 // Bundles the command and its workers into the one script that node/launcher.ts runs.
+// Its modules start asynchronously, so a cycle of imports could wait on itself: the linter refuses one.
 import fs from 'node:fs';
 import { isBuiltin } from 'node:module';
 import path from 'node:path';

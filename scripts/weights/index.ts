@@ -22,7 +22,7 @@ function literal(term: string, milliseconds: number): string {
     term === 'base' ? LEAST_BASE : LEAST_TERM,
   );
   const unit = 10 ** (Math.floor(Math.log10(picoseconds)) - 1);
-  return `${(Math.ceil(picoseconds / unit) * unit).toLocaleString('en-US').replaceAll(',', '_')}n`;
+  return `${String(Math.ceil(picoseconds / unit) * unit).replace(/\B(?=(\d{3})+$)/g, '_')}n`;
 }
 
 function write(entry: string, terms: Terms): void {

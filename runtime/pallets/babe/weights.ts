@@ -1,4 +1,4 @@
 /** Measured by `npm run weights`, in picoseconds. */
 export const weights = {
-  planConfigChange: { base: 5000000n },
+  planConfigChange: { base: 5_000_000n },
 };

@@ -1,9 +1,9 @@
 /** Measured by `npm run weights`, in picoseconds. */
 export const weights = {
-  transfer: { base: 180000000n },
-  forceUnreserve: { base: 77000000n },
-  upgradeAccounts: { base: 40000000n, perItem: 12000000n },
-  forceSetBalance: { base: 120000000n },
-  forceAdjustTotalIssuance: { base: 5000000n },
-  burn: { base: 79000000n },
+  transfer: { base: 180_000_000n },
+  forceUnreserve: { base: 77_000_000n },
+  upgradeAccounts: { base: 40_000_000n, perItem: 12_000_000n },
+  forceSetBalance: { base: 120_000_000n },
+  forceAdjustTotalIssuance: { base: 5_000_000n },
+  burn: { base: 79_000_000n },
 };

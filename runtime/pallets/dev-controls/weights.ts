@@ -1,7 +1,7 @@
 /** Measured by `npm run weights`, in picoseconds. */
 export const weights = {
-  setStorage: { base: 5000000n, perItem: 34000000n },
+  setStorage: { base: 5_000_000n, perItem: 34_000_000n },
   /** Beside the weight of the call itself. */
-  dispatch: { base: 1800000000n },
-  offend: { base: 39000000000n },
+  dispatch: { base: 1_800_000_000n },
+  offend: { base: 39_000_000_000n },
 };

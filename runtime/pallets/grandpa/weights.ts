@@ -1,4 +1,4 @@
 /** Measured by `npm run weights`, in picoseconds. */
 export const weights = {
-  noteStalled: { base: 5000000n },
+  noteStalled: { base: 5_000_000n },
 };

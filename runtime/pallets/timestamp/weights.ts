@@ -1,4 +1,4 @@
 /** Measured by `npm run weights`, in picoseconds. */
 export const weights = {
-  set: { base: 42000000n },
+  set: { base: 42_000_000n },
 };

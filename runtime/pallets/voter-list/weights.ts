@@ -1,5 +1,5 @@
 /** Measured by `npm run weights`, in picoseconds. */
 export const weights = {
-  rebag: { base: 160000000n },
-  putInFrontOf: { base: 280000000n },
+  rebag: { base: 160_000_000n },
+  putInFrontOf: { base: 280_000_000n },
 };
