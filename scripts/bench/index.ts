@@ -26,6 +26,8 @@ program
   .option('--chopsticks <raw chain spec>', 'also measure Chopsticks, on a chain with a Wasm runtime')
   .parse();
 
+// Exiting, where a signal alone would not, ends the nodes too.
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
 console.log(`Node ${process.versions.node} on ${os.availableParallelism()} cores of ${os.cpus()[0]?.model}`);
 for (const [name, load] of Object.entries(BENCHMARKS)) {
   if (program.args.length > 0 && !program.args.includes(name)) continue;
