@@ -18,8 +18,8 @@ export const MAX_UNWRITTEN_BYTES = 8 << 20;
 const RECORD_OVERHEAD = 128;
 const LONGEST_TURN_MS = 5;
 const CHECKSUM_BYTES = 4;
-/** LevelDB maps its open tables into memory, so this bounds its share of the resident size too. */
-const MAX_OPEN_FILES = 256;
+/** LevelDB maps this many tables into memory. Reopening one for a read takes many times as long as the read. */
+const MAX_OPEN_FILES = 1000;
 
 type Operation = { type: 'put'; key: string; value: Uint8Array } | { type: 'del'; key: string };
 
