@@ -13,7 +13,10 @@ const VERSION = '1.5.1';
 function install(): string {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'chopsticks-'));
   process.on('exit', () => fs.rmSync(folder, { recursive: true, force: true }));
-  execSync(`npm install --prefix . --ignore-scripts --prefer-offline --loglevel=error ${PACKAGE}@${VERSION}`, { cwd: folder });
+  execSync(
+    `npm install --prefix . --ignore-scripts --prefer-offline --loglevel=error ${PACKAGE}@${VERSION}`,
+    { cwd: folder },
+  );
   return path.join(folder, 'node_modules', PACKAGE, 'chopsticks.cjs');
 }
 
@@ -30,7 +33,11 @@ export function chopsticks(rawSpec: string): Contender {
       const mode = ['--build-block-mode', sealing === 'manual' ? 'Manual' : 'Instant'];
       const node = await launch((port) => [...command(port), ...mode], 'system_chain');
       // Its runtime is not ours, so its transfers are made from its metadata. They are timed as ours are.
-      const api = await ApiPromise.create({ provider: new WsProvider(node.url), noInitWarn: true, throwOnConnect: true });
+      const api = await ApiPromise.create({
+        provider: new WsProvider(node.url),
+        noInitWarn: true,
+        throwOnConnect: true,
+      });
       const transfer = api.tx.balances?.transferKeepAlive;
       if (!transfer) throw new Error(`${rawSpec} has no Balances.transfer_keep_alive`);
       const keyring = new Keyring({ type: 'sr25519' });
