@@ -1,6 +1,6 @@
 // The calls behind each page of polkadot-js Apps, replayed without a browser.
 import { beforeAll, describe, expect, test } from 'vitest';
-import { LOAM, send } from '../../support/polkadot-js.ts';
+import { connectApi, LOAM, send } from '../../support/polkadot-js.ts';
 import { Inbox } from '../../support/rpc.ts';
 import { alice, bob, charlie, dave, eve, stashOf, useDevNode, VALIDATORS } from './dev-node.ts';
 
@@ -327,7 +327,10 @@ describe('the pages of Apps', () => {
 
     const eras = await d.staking.erasHistoric();
     await send(tx.staking.payoutStakers(ALICE_STASH, 1), bob);
-    const [unclaimed] = await d.staking.stakerRewardsMultiEras([ALICE_STASH], eras);
-    expect(unclaimed.filter(({ isClaimed }) => !isClaimed).map(({ era }) => Number(era))).toEqual([0]);
+    // polkadot-js keeps its last derived answer for a while, so a new client asks.
+    const fresh = await connectApi(node.url);
+    const [rewards] = await fresh.derive.staking.stakerRewardsMultiEras([ALICE_STASH], eras);
+    await fresh.disconnect();
+    expect(rewards.filter(({ isClaimed }) => !isClaimed).map(({ era }) => Number(era))).toEqual([0]);
   });
 });

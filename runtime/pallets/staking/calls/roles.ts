@@ -13,6 +13,12 @@ import { weights } from '../weights.ts';
 const payoutWeight = (nominators: number) =>
   weights.payoutStakers.base + weights.payoutStakers.perNominator * BigInt(nominators);
 
+/** For the validator's fullest page, so that a batch of small payouts fits a block whatever the page size. */
+function weighPayout({ validatorStash, era }: { validatorStash: Uint8Array; era: number }): bigint {
+  const nominators = storage.erasStakersOverview.get([era, validatorStash])?.nominatorCount ?? 0;
+  return payoutWeight(Math.min(nominators, constants.maxExposurePageSize));
+}
+
 export const roleCalls = {
   validate: call({
     index: 4,
@@ -38,7 +44,7 @@ export const roleCalls = {
     index: 18,
     docs: "Pays the lowest unclaimed page of a validator's backers for an era that has ended. Anyone may.",
     args: { validatorStash: AccountId, era: EraIndex },
-    weight: () => payoutWeight(constants.maxExposurePageSize),
+    weight: weighPayout,
     run(origin, { validatorStash, era }) {
       ensureSigned(origin);
       return { actualWeight: payoutWeight(payPage(validatorStash, era)) };
@@ -80,7 +86,7 @@ export const roleCalls = {
     index: 26,
     docs: "As `payout_stakers`, for a page of your choice. The validator gets its own stake's reward with page 0.",
     args: { validatorStash: AccountId, era: EraIndex, page: u32 },
-    weight: () => payoutWeight(constants.maxExposurePageSize),
+    weight: weighPayout,
     run(origin, { validatorStash, era, page }) {
       ensureSigned(origin);
       return { actualWeight: payoutWeight(payPage(validatorStash, era, page)) };

@@ -10,6 +10,9 @@ import { stakingOffenceHandler } from '../slashing/offences.ts';
 import { EraIndex, SlashKey } from '../types.ts';
 import { weights } from '../weights.ts';
 
+/** As for the other slashing calls. Weighing a far larger page in full would keep the call out of every block. */
+const MOST_WEIGHED_NOMINATORS = 512;
+
 const cancelWeight = ({ length }: unknown[]) =>
   weights.cancelDeferredSlash.base + weights.cancelDeferredSlash.perSlash * BigInt(length);
 
@@ -52,7 +55,9 @@ export const slashCalls = {
     docs: 'Applies a slash that was reported after its due era, `slash_era`, began. Anyone may, and success is free.',
     args: { slashEra: EraIndex, slashKey: SlashKey },
     weight: () =>
-      weights.applySlash.base + weights.applySlash.perNominator * BigInt(constants.maxExposurePageSize),
+      weights.applySlash.base +
+      weights.applySlash.perNominator *
+        BigInt(Math.min(constants.maxExposurePageSize, MOST_WEIGHED_NOMINATORS)),
     run(origin, { slashEra, slashKey }) {
       ensureSigned(origin);
       ensure(slashEra <= activeEra(), errors.EraNotStarted);

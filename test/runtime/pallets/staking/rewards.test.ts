@@ -1,4 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { dispatchInfo } from '../../../../runtime/frame/index.ts';
+import { Staking } from '../../../../runtime/pallets/index.ts';
 import { DEFAULT_INFLATION } from '../../../../runtime/pallets/staking/inflation.ts';
 import {
   A,
@@ -140,6 +142,15 @@ describe('a payout', () => {
     expect(chain.pendingRewards(0, A)).toBe(true);
     expect(chain.outcome(Z, ...page(A, 0, 0)).weight).toBeGreaterThan(short);
     expect([storage.claimedRewards.get([0, A]), chain.pendingRewards(0, A)]).toEqual([[1, 0], false]);
+  });
+
+  test('is weighed beforehand for the nominators that there are', () => {
+    const chain = paidEra();
+    const declared = (validatorStash) =>
+      dispatchInfo(Staking.calls.payoutStakers({ validatorStash, era: 0 })).weight;
+    const [backed, alone] = [declared(A), declared(B)];
+    expect(alone).toBeLessThan(backed);
+    expect([A, B].map((who) => chain.outcome(Z, ...page(who, 0, 0)).weight)).toEqual([backed, alone]);
   });
 
   test("goes to each stash's present payee", () => {
