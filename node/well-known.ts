@@ -8,7 +8,7 @@ import type { StateReader } from './state/types.ts';
 
 type Values = Pick<StateReader, 'get'>;
 
-function prefixOf(pallet: string, item: string): Uint8Array {
+export function prefixOf(pallet: string, item: string): Uint8Array {
   return concatBytes(twox_128(keyBytes(pallet)), twox_128(keyBytes(item)));
 }
 

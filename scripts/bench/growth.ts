@@ -4,8 +4,9 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { z } from 'zod';
-import { concatBytes, keyBytes } from '../../primitives/bytes.ts';
-import { blake2_128, blake2_256, twox_128 } from '../../primitives/hash.ts';
+import { prefixOf } from '../../node/well-known.ts';
+import { concatBytes } from '../../primitives/bytes.ts';
+import { blake2_128, blake2_256 } from '../../primitives/hash.ts';
 import { toHex } from '../../primitives/hex.ts';
 import * as scale from '../../primitives/scale/index.ts';
 import { BareClient } from '../bare-client.ts';
@@ -27,7 +28,7 @@ const STRETCHES = 20;
 /** The caches fill during these. */
 const WARM_UP_STRETCHES = 3;
 
-const ACCOUNT_PREFIX = concatBytes(twox_128(keyBytes('System')), twox_128(keyBytes('Account')));
+const ACCOUNT_PREFIX = prefixOf('System', 'Account');
 const AccountInfo = scale.tuple(scale.array(scale.u32, 4), scale.array(scale.u128, 4));
 const BlockJson = z.object({
   block: z.object({

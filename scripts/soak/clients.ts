@@ -1,11 +1,10 @@
 // The subscribed clients of the soak.
 import { z } from 'zod';
-import { concatBytes, keyBytes } from '../../primitives/bytes.ts';
-import { twox_128 } from '../../primitives/hash.ts';
+import { prefixOf } from '../../node/well-known.ts';
 import { toHex } from '../../primitives/hex.ts';
 import { BareClient } from '../bare-client.ts';
 
-const EVENTS_KEY = toHex(concatBytes(twox_128(keyBytes('System')), twox_128(keyBytes('Events'))));
+const EVENTS_KEY = toHex(prefixOf('System', 'Events'));
 /** Enough to fill the socket's buffers within a few blocks. */
 const STUCK_SUBSCRIPTIONS = 200;
 const HeaderJson = z.object({ number: z.string().transform(Number) });

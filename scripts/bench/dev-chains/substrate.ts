@@ -1,14 +1,14 @@
 // The calls that Loam and Chopsticks share.
 import { z } from 'zod';
-import { concatBytes, keyBytes } from '../../../primitives/bytes.ts';
-import { blake2_128, twox_128 } from '../../../primitives/hash.ts';
+import { prefixOf } from '../../../node/well-known.ts';
+import { concatBytes } from '../../../primitives/bytes.ts';
+import { blake2_128 } from '../../../primitives/hash.ts';
 import { fromHex, toHex } from '../../../primitives/hex.ts';
 import { Reader } from '../../../primitives/scale/index.ts';
 import { cyclic, type DevChain, type Launched, sum } from './contender.ts';
 
 function accountKey(account: Uint8Array): string {
-  const prefix = ['System', 'Account'].map((name) => twox_128(keyBytes(name)));
-  return toHex(concatBytes(...prefix, blake2_128(account), account));
+  return toHex(concatBytes(prefixOf('System', 'Account'), blake2_128(account), account));
 }
 
 export function substrateCalls(
