@@ -3,35 +3,55 @@ import fs from 'node:fs';
 import { isBuiltin } from 'node:module';
 import path from 'node:path';
 
+const BELOW_THE_NODE = ['primitives', 'consensus', 'chain-spec', 'rpc', 'package.json'];
+/** Lowest first. Each floor may import those under it. */
+const FLOORS = ['node/support', 'node/chain', 'node/network', 'node/service', 'cli/tools', 'cli'];
+
 const MAY_IMPORT: Record<string, readonly string[]> = {
   primitives: [],
   runtime: ['primitives'],
   consensus: ['primitives'],
   'chain-spec': ['primitives'],
   rpc: ['primitives'],
-  node: ['primitives', 'consensus', 'chain-spec', 'rpc', 'package.json'],
+  ...Object.fromEntries(
+    FLOORS.map((floor, level) => [floor, [...BELOW_THE_NODE, ...FLOORS.slice(0, level)]]),
+  ),
 };
 const WITHOUT_IO = ['runtime', 'consensus'];
 const SPECIFIER = /^[^'"`\n]*?(?:\bfrom\s+|\bimport\s*\(?\s*|\brequire\s*\(\s*)'([^'\n]+)'/gm;
 
-function violation(root: string, folder: string, file: string, specifier: string): string | undefined {
-  if (isBuiltin(specifier)) return WITHOUT_IO.includes(folder) ? 'a Node module' : undefined;
-  if (!specifier.startsWith('.')) return undefined;
-  const [target = ''] = path.relative(root, path.resolve(path.dirname(file), specifier)).split(path.sep);
-  return target === folder || MAY_IMPORT[folder]?.includes(target) ? undefined : `${target}/`;
+const root = path.resolve(process.argv[2] ?? '.');
+
+/** The layer that holds a file, or else the first step of its path. */
+function layerOf(file: string): string {
+  const [top = '', below] = path.relative(root, file).split(path.sep);
+  return `${top}/${below}` in MAY_IMPORT ? `${top}/${below}` : top;
 }
 
-const root = path.resolve(process.argv[2] ?? '.');
-for (const folder of Object.keys(MAY_IMPORT)) {
-  const base = path.join(root, folder);
+function violation(file: string, specifier: string): string | undefined {
+  const layer = layerOf(file);
+  if (isBuiltin(specifier)) return WITHOUT_IO.includes(layer) ? 'a Node module' : undefined;
+  if (!specifier.startsWith('.')) return undefined;
+  const target = layerOf(path.resolve(path.dirname(file), specifier));
+  return target === layer || MAY_IMPORT[layer]?.includes(target) ? undefined : `${target}/`;
+}
+
+function faultsOf(file: string): string[] {
+  const layer = layerOf(file);
+  if (!(layer in MAY_IMPORT)) return [`it is on none of the floors of ${layer}/`];
+  return [...fs.readFileSync(file, 'utf8').matchAll(SPECIFIER)].flatMap(([, specifier = '']) => {
+    const forbidden = violation(file, specifier);
+    return forbidden ? [`${layer}/ may not import ${forbidden} ('${specifier}')`] : [];
+  });
+}
+
+for (const top of new Set(Object.keys(MAY_IMPORT).map((layer) => layer.replace(/\/.*/, '')))) {
+  const base = path.join(root, top);
   if (!fs.existsSync(base)) continue;
-  for (const name of fs.readdirSync(base, { recursive: true, encoding: 'utf8' })) {
-    if (!name.endsWith('.ts')) continue;
-    const file = path.join(base, name);
-    for (const [, specifier = ''] of fs.readFileSync(file, 'utf8').matchAll(SPECIFIER)) {
-      const forbidden = violation(root, folder, file, specifier);
-      if (forbidden === undefined) continue;
-      console.error(`${path.relative(root, file)}: ${folder}/ may not import ${forbidden} ('${specifier}')`);
+  const names = fs.readdirSync(base, { recursive: true, encoding: 'utf8' });
+  for (const name of names.filter((found) => found.endsWith('.ts')).sort()) {
+    for (const fault of faultsOf(path.join(base, name))) {
+      console.error(`${path.join(top, name)}: ${fault}`);
       process.exitCode = 1;
     }
   }

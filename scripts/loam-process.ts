@@ -1,7 +1,7 @@
 // Runs the built command as a child process, for tests and benchmarks.
 import { type ChildProcess, spawn } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
-import { distPath } from '../node/assets.ts';
+import { distPath } from '../node/support/assets.ts';
 
 export const LOAM_COMMAND = distPath('loam.js');
 

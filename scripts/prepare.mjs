@@ -6,7 +6,16 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
-const BUILD_INPUTS = ['primitives', 'runtime', 'consensus', 'chain-spec', 'rpc', 'node', 'scripts/build'];
+const BUILD_INPUTS = [
+  'primitives',
+  'runtime',
+  'consensus',
+  'chain-spec',
+  'rpc',
+  'node',
+  'cli',
+  'scripts/build',
+];
 const inRoot = { cwd: root, stdio: ['ignore', 2, 2] };
 
 function changedAt(file) {

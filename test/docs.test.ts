@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { PACKAGE_ROOT } from '../node/assets.ts';
-import { createProgram } from '../node/cli/program.ts';
+import { createProgram } from '../cli/program.ts';
+import { PACKAGE_ROOT } from '../node/support/assets.ts';
 
 const FENCED = /^ *```(\w*)\n(.*?)^ *```/gms;
 const OTHER_PROGRAMS = ['bash', 'curl', 'docker', 'node', 'npm', 'npx'];

@@ -1,21 +1,21 @@
 // Puts a node together from its parts, and takes it apart again in the reverse order.
-import '../network/promise-with-resolvers.ts';
+import '../network/p2p/promise-with-resolvers.ts';
 import path from 'node:path';
 import { asError } from '../../primitives/errors.ts';
 import { shortHex } from '../../primitives/hex.ts';
 import type { MethodGroup } from '../../rpc/method.ts';
-import { VERSION } from '../assets.ts';
-import type { Authoring } from '../authoring/types.ts';
-import type { NodeConfig } from '../config.ts';
-import { Babe } from '../consensus/babe.ts';
-import { startDevChain } from '../dev/index.ts';
-import { type OpenedChain, openChain } from '../genesis/open-chain.ts';
-import { Keystore } from '../keystore/index.ts';
-import { logger } from '../log.ts';
-import { followChain, runtimeValidator, TransactionPool } from '../pool/index.ts';
-import { type RpcServer, startRpc } from '../rpc/index.ts';
-import { Verifier } from '../verifier/index.ts';
+import { VERSION } from '../support/assets.ts';
+import { logger } from '../support/log.ts';
+import type { Authoring } from './authoring/types.ts';
+import type { NodeConfig } from './config.ts';
+import { startDevChain } from './dev/index.ts';
+import { type OpenedChain, openChain } from './genesis/open-chain.ts';
+import { Babe } from './import/babe.ts';
+import { Keystore } from './keystore/index.ts';
 import { joinNetwork } from './networked.ts';
+import { followChain, runtimeValidator, TransactionPool } from './pool/index.ts';
+import { Verifier } from './pool/verifier/index.ts';
+import { type RpcServer, startRpc } from './rpc-backend/index.ts';
 import { Teardown } from './teardown.ts';
 
 const log = logger('node');

@@ -1,14 +1,14 @@
 // The part of a node that deals with others: peers, consensus, metrics, and authoring by the slot.
 import type { MethodGroup } from '../../rpc/method.ts';
 import type { PeersBackend } from '../../rpc/peers.ts';
-import { authorBySlot } from '../authoring/by-slot.ts';
-import type { Authoring } from '../authoring/types.ts';
-import type { NodeConfig } from '../config.ts';
-import { startConsensus } from '../consensus/index.ts';
-import type { OpenedChain } from '../genesis/open-chain.ts';
-import type { Metric } from '../metrics/types.ts';
-import { startNetworking } from '../network/index.ts';
-import type { ConsensusNetwork } from '../network/types.ts';
+import type { ConsensusNetwork } from '../network/p2p/types.ts';
+import type { Metric } from '../support/metrics.ts';
+import { authorBySlot } from './authoring/by-slot.ts';
+import type { Authoring } from './authoring/types.ts';
+import type { NodeConfig } from './config.ts';
+import { startConsensus } from './consensus.ts';
+import type { OpenedChain } from './genesis/open-chain.ts';
+import { startNetworking } from './peers/index.ts';
 import type { Teardown } from './teardown.ts';
 
 interface Options {

@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { configureLogs } from '../../node/log.ts';
+import { configureLogs } from '../../node/support/log.ts';
 import { ApplyExtrinsicResult } from '../../primitives/block/index.ts';
 import { Staking, Utility } from '../../runtime/pallets/index.ts';
 import { transfer } from '../weights/cases/balances.ts';

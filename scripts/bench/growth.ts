@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { z } from 'zod';
-import { prefixOf } from '../../node/well-known.ts';
+import { prefixOf } from '../../node/service/well-known.ts';
 import { concatBytes } from '../../primitives/bytes.ts';
 import { blake2_128, blake2_256 } from '../../primitives/hash.ts';
 import { toHex } from '../../primitives/hex.ts';

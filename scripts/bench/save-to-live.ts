@@ -4,7 +4,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
-import { newProject } from '../../node/authoring-kit/new-project.ts';
+import { newProject } from '../../cli/tools/runtime-builder/new-project.ts';
 import { BareClient } from '../bare-client.ts';
 import { startLoam } from '../loam-process.ts';
 import { milliseconds, repeat } from './measure.ts';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import { distPath, PACKAGE_ROOT } from '../../node/assets.ts';
-import { bundleRuntime } from '../../node/authoring-kit/bundle.ts';
+import { bundleRuntime } from '../../cli/tools/runtime-builder/bundle.ts';
+import { distPath, PACKAGE_ROOT } from '../../node/support/assets.ts';
 import { bundleLibraries } from './libraries.ts';
 import { bundleNode } from './node-script.ts';
 import { prepareWarmStart } from './warm-start.ts';

@@ -15,7 +15,7 @@ export async function bundleLibraries(root: string, outdir: string): Promise<voi
   } as const;
   const compiler = path.join(root, 'node_modules', 'typescript', 'bin', 'tsc');
   await Promise.all([
-    esbuild.build({ ...shared, platform: 'node', entryPoints: { testing: './node/testing/index.ts' } }),
+    esbuild.build({ ...shared, platform: 'node', entryPoints: { testing: './cli/tools/testing/index.ts' } }),
     esbuild.build({
       ...shared,
       platform: 'neutral',

@@ -1,4 +1,4 @@
-// Bundles the command and its workers into the one script that node/launcher.ts runs.
+// Bundles the command and its workers into the one script that cli/launcher.ts runs.
 // Its modules start asynchronously, so a cycle of imports could wait on itself: the linter refuses one.
 import fs from 'node:fs';
 import { isBuiltin } from 'node:module';
@@ -35,7 +35,11 @@ const levelAddon: esbuild.Plugin = {
 };
 
 function entryPoints(root: string): [name: string, file: string][] {
-  const files = fs.readdirSync(path.join(root, 'node'), { recursive: true, encoding: 'utf8' });
+  const files = ['node', 'cli'].flatMap((folder) =>
+    fs
+      .readdirSync(path.join(root, folder), { recursive: true, encoding: 'utf8' })
+      .map((file) => path.join(folder, file)),
+  );
   const workers = files.filter((file) => file.endsWith('.worker.ts')).sort();
   return [
     ['loam', 'cli/main.ts'],
@@ -59,7 +63,7 @@ export async function bundleNode(root: string, outdir: string): Promise<void> {
   } as const;
   const entries = entryPoints(root);
   const loaders = entries.map(
-    ([name, file]) => `${JSON.stringify(name)}: () => import(${JSON.stringify(`./node/${file}`)})`,
+    ([name, file]) => `${JSON.stringify(name)}: () => import(${JSON.stringify(`./${file}`)})`,
   );
   const [script, launcher] = await Promise.all([
     esbuild.build({
@@ -70,7 +74,7 @@ export async function bundleNode(root: string, outdir: string): Promise<void> {
       banner: { js: `(async (LOAM_ENTRY, require, LOAM_IMPORT, LOAM_URL) => { 'use strict';` },
       footer: { js: '})' },
     }),
-    esbuild.build({ ...shared, entryPoints: ['./node/launcher.ts'], banner: { js: '#!/usr/bin/env node' } }),
+    esbuild.build({ ...shared, entryPoints: ['./cli/launcher.ts'], banner: { js: '#!/usr/bin/env node' } }),
   ]);
   fs.mkdirSync(outdir, { recursive: true });
   fs.writeFileSync(path.join(outdir, 'node.script.js'), asAscii(script.outputFiles[0]?.text ?? ''));

@@ -1,6 +1,6 @@
 // What the build prepares so that a dev chain starts sooner. A node runs the same without it.
 import { parseChainSpec } from '../../chain-spec/read.ts';
-import { savePrebuiltGenesis } from '../../node/genesis/prebuilt.ts';
+import { savePrebuiltGenesis } from '../../node/service/genesis/prebuilt.ts';
 import { BareClient } from '../bare-client.ts';
 import { runLoam, startLoam } from '../loam-process.ts';
 

@@ -6,7 +6,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
-import { PACKAGE_ROOT } from '../../node/assets.ts';
+import { PACKAGE_ROOT } from '../../node/support/assets.ts';
 import { readCompose, type Service } from './compose.ts';
 import { Hosts } from './hosts.ts';
 import { baseImage, buildImage, type Image, inside } from './image.ts';

@@ -1,6 +1,6 @@
 // `npm run faults -- [dev] [validator]`: the long form of the kill tests.
 import { Argument, program } from 'commander';
-import { integerIn } from '../../node/cli/values.ts';
+import { integerIn } from '../../cli/tools/flags/values.ts';
 import { type KillReport, killDevChain, killValidator } from './kills.ts';
 
 const REPORT_EVERY = 10;

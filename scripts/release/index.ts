@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { PACKAGE_ROOT } from '../../node/assets.ts';
-import { FORMAT_VERSION } from '../../node/db/folder.ts';
+import { FORMAT_VERSION } from '../../node/chain/db/folder.ts';
+import { PACKAGE_ROOT } from '../../node/support/assets.ts';
 import { makeStoredFiles, pack } from './stored-files.ts';
 import { currentSurface } from './surface.ts';
 

@@ -1,7 +1,7 @@
 // The part of a chain that consensus uses, in memory. Like the real one it forgets the forks that finality
 // rules out. Its journal is the disk: a crash keeps every synced write, and some of those after it.
 import { EventEmitter } from 'node:events';
-import { ChainError } from '../../node/chain/errors.ts';
+import { ChainError } from '../../node/chain/blocks/errors.ts';
 import type {
   AuxWrite,
   BlockInfo,
@@ -9,9 +9,9 @@ import type {
   ChainEvents,
   FinalizeOptions,
   Justification,
-} from '../../node/chain/types.ts';
-import type { BabeChain } from '../../node/consensus/babe.ts';
-import type { ImporterChain } from '../../node/consensus/importer.ts';
+} from '../../node/chain/blocks/types.ts';
+import type { BabeChain } from '../../node/service/import/babe.ts';
+import type { ImporterChain } from '../../node/service/import/importer.ts';
 import { type Block, Header } from '../../primitives/block/index.ts';
 import { bytesKey } from '../../primitives/bytes.ts';
 import { blake2_256 } from '../../primitives/hash.ts';

@@ -1,5 +1,5 @@
 // Watches a run from outside, and ends it at the first broken promise.
-import type { BlockInfo } from '../../node/chain/types.ts';
+import type { BlockInfo } from '../../node/chain/blocks/types.ts';
 import { bytesEqual, bytesKey } from '../../primitives/bytes.ts';
 import { Stage, Target } from '../../primitives/consensus/grandpa.ts';
 import * as scale from '../../primitives/scale/index.ts';

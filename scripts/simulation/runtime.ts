@@ -1,6 +1,6 @@
 // What the Session, Babe and Grandpa pallets put in headers, without running them.
 import type { Epoch } from '../../consensus/babe/epochs.ts';
-import type { BlockInfo } from '../../node/chain/types.ts';
+import type { BlockInfo } from '../../node/chain/blocks/types.ts';
 import { type DigestItem, Header } from '../../primitives/block/index.ts';
 import { bytesKey, concatBytes } from '../../primitives/bytes.ts';
 import {

@@ -1,6 +1,6 @@
 // The subscribed clients of the soak.
 import { z } from 'zod';
-import { prefixOf } from '../../node/well-known.ts';
+import { prefixOf } from '../../node/service/well-known.ts';
 import { toHex } from '../../primitives/hex.ts';
 import { BareClient } from '../bare-client.ts';
 

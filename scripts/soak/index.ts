@@ -1,7 +1,7 @@
 // `npm run soak`: four validators under transfers, staking and 100 subscribed clients, of which one never
 // reads. It fails unless nothing is lost, nobody is held up and memory stays flat.
 import { program } from 'commander';
-import { integerIn } from '../../node/cli/values.ts';
+import { integerIn } from '../../cli/tools/flags/values.ts';
 import { residentMiB } from '../bench/measure.ts';
 import { formatRows, median, type Row } from '../bench/report.ts';
 import { senderKeys } from '../bench/senders.ts';

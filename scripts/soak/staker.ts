@@ -1,8 +1,8 @@
 // A nominator who keeps changing its mind, and claims the validators' rewards.
 import { z } from 'zod';
 import { DEV_ACCOUNTS } from '../../chain-spec/dev-accounts.ts';
-import { ChainClient } from '../../node/client/chain-client.ts';
-import { RpcClient } from '../../node/client/rpc-client.ts';
+import { ChainClient } from '../../cli/tools/client/chain-client.ts';
+import { RpcClient } from '../../cli/tools/client/rpc-client.ts';
 import { pairFromSuri } from '../../primitives/crypto/index.ts';
 import { LOAM } from '../bench/senders.ts';
 

@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { PACKAGE_ROOT } from '../../node/assets.ts';
-import { configureLogs } from '../../node/log.ts';
+import { PACKAGE_ROOT } from '../../node/support/assets.ts';
+import { configureLogs } from '../../node/support/log.ts';
 import { CASES } from './cases/index.ts';
 import { Lab } from './lab.ts';
 import { measureCase, measureOverheads, measureRotation, type Terms } from './measure.ts';

@@ -1,9 +1,9 @@
 // A real chain, with its database and confined runtime, on which blocks of chosen calls are built and timed.
 // A copy of its state in memory serves to set a case up with the pallets' own typed calls and storage.
-import { openStoredChain } from '../../node/chain/open.ts';
-import type { BlockBuilder, BlockInfo, Chain } from '../../node/chain/types.ts';
-import { genesisStorage } from '../../node/genesis/genesis-builder.ts';
-import { account } from '../../node/well-known.ts';
+import { openStoredChain } from '../../node/chain/blocks/open.ts';
+import type { BlockBuilder, BlockInfo, Chain } from '../../node/chain/blocks/types.ts';
+import { genesisStorage } from '../../node/service/genesis/genesis-builder.ts';
+import { account } from '../../node/service/well-known.ts';
 import {
   ApplyExtrinsicResult,
   BABE_INHERENT,

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
-import { FORMAT_VERSION } from '../../node/db/folder.ts';
+import { FORMAT_VERSION } from '../../node/chain/db/folder.ts';
 import { devFlags, unpack, validatorFlags } from '../../scripts/release/stored-files.ts';
 import { finalizedPast, withNode } from '../../scripts/release/with-node.ts';
 import { runLoam, tempFolder } from '../support/node.ts';

@@ -1,8 +1,8 @@
 // Set changes as a node meets them: through the importer, with justifications.
 import { describe, expect, test } from 'vitest';
 import { lastBlocksOfSet, voteLimit } from '../../consensus/grandpa/authority-sets.ts';
-import { Finality, JUSTIFICATION_PERIOD } from '../../node/consensus/finality.ts';
-import { Importer } from '../../node/consensus/importer.ts';
+import { Finality, JUSTIFICATION_PERIOD } from '../../node/service/finality/finality.ts';
+import { Importer } from '../../node/service/import/importer.ts';
 import { GrandpaJustification } from '../../primitives/consensus/index.ts';
 import { ed25519Verify } from '../../primitives/crypto/index.ts';
 import { blockInfo } from '../../scripts/simulation/memory-chain.ts';

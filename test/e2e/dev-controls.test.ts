@@ -1,8 +1,8 @@
 // Each dev control, called as a Chopsticks or manual-seal script calls it.
 import fc from 'fast-check';
 import { describe, expect, it, vi } from 'vitest';
-import { MAX_WAITING_CONTROLS } from '../../node/dev/driver.ts';
-import { MAX_SNAPSHOTS } from '../../node/dev/history.ts';
+import { MAX_WAITING_CONTROLS } from '../../node/service/dev/driver.ts';
+import { MAX_SNAPSHOTS } from '../../node/service/dev/history.ts';
 import { alice, bob, GENESIS_TIME, LAG, SLOT, stashes, useDevNode } from '../support/dev-node.ts';
 import { fuzz } from '../support/fuzz.ts';
 import { BareClient, startLoam } from '../support/node.ts';

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { PACKAGE_ROOT } from '../../node/assets.ts';
+import { PACKAGE_ROOT } from '../../node/support/assets.ts';
 import { install, installTarball, run, userEnv } from '../support/install.ts';
 import { BareClient } from '../support/node.ts';
 

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { distPath, PACKAGE_ROOT } from '../../node/assets.ts';
+import { distPath, PACKAGE_ROOT } from '../../node/support/assets.ts';
 import { run } from '../support/install.ts';
 import { BareClient, runLoam, startLoam, tempFolder } from '../support/node.ts';
 import { connectApi, devPair, LOAM, send } from '../support/polkadot-js.ts';

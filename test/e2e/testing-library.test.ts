@@ -3,7 +3,7 @@ import { execFile } from 'node:child_process';
 import fs from 'node:fs';
 import { promisify } from 'node:util';
 import { describe, expect, it } from 'vitest';
-import { distPath, PACKAGE_ROOT } from '../../node/assets.ts';
+import { distPath, PACKAGE_ROOT } from '../../node/support/assets.ts';
 import { tempFolder } from '../support/node.ts';
 import { connectApi, devPair, include, LOAM } from '../support/polkadot-js.ts';
 

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { linkPackages, writeFiles } from '../node/authoring-kit/support.ts';
+import { linkPackages, writeFiles } from '../cli/tools/runtime-builder/support.ts';
 import { namedBlocks } from '../support/docs.ts';
 import { installTarball, npm, run } from '../support/install.ts';
 import { runLoam, startLoam, tempFolder } from '../support/node.ts';

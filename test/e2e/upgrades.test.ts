@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { runtimeFrom } from '../../node/authoring-kit/project.ts';
-import { copyChain } from '../../node/authoring-kit/state-copy.ts';
-import { RpcClient } from '../../node/client/rpc-client.ts';
+import { RpcClient } from '../../cli/tools/client/rpc-client.ts';
+import { runtimeFrom } from '../../cli/tools/runtime-builder/project.ts';
+import { copyChain } from '../../cli/tools/runtime-builder/state-copy.ts';
 import { toHex } from '../../primitives/hex.ts';
-import { project, writeFiles } from '../node/authoring-kit/support.ts';
+import { project, writeFiles } from '../cli/tools/runtime-builder/support.ts';
 import { startNetwork } from '../support/network.ts';
 import { BareClient, runLoam, startLoam, tempFolder } from '../support/node.ts';
 import { connectApi, devPair, errorName, send } from '../support/polkadot-js.ts';

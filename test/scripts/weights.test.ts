@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { PACKAGE_ROOT } from '../../node/assets.ts';
-import { configureLogs } from '../../node/log.ts';
+import { PACKAGE_ROOT } from '../../node/support/assets.ts';
+import { configureLogs } from '../../node/support/log.ts';
 import { loamRuntime } from '../../runtime/pallets/index.ts';
 import { CASES } from '../../scripts/weights/cases/index.ts';
 import { Lab } from '../../scripts/weights/lab.ts';

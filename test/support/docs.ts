@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import { expect } from 'vitest';
-import { PACKAGE_ROOT } from '../../node/assets.ts';
+import { PACKAGE_ROOT } from '../../node/support/assets.ts';
 
 /** The fenced blocks of a page of the docs, in those languages. */
 export function codeBlocks(page, languages = 'ts|js') {

@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { promisify } from 'node:util';
-import { PACKAGE_ROOT } from '../../node/assets.ts';
+import { PACKAGE_ROOT } from '../../node/support/assets.ts';
 import { tempFolder } from './node.ts';
 
 export const run = promisify(execFile);

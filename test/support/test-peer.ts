@@ -1,5 +1,5 @@
 // A peer that a test scripts byte by byte. It is a plain libp2p node, with none of our protocol code.
-import '../../node/network/promise-with-resolvers.ts';
+import '../../node/network/p2p/promise-with-resolvers.ts';
 import { once } from 'node:events';
 import { noise } from '@chainsafe/libp2p-noise';
 import { identify } from '@libp2p/identify';
@@ -7,7 +7,7 @@ import { tcp } from '@libp2p/tcp';
 import { yamux } from '@libp2p/yamux';
 import { multiaddr } from '@multiformats/multiaddr';
 import { createLibp2p } from 'libp2p';
-import { guardedWebSockets } from '../../node/network/websocket.ts';
+import { guardedWebSockets } from '../../node/network/p2p/websocket.ts';
 
 export function leb128(value) {
   return value < 128

@@ -1,7 +1,7 @@
 // A chain on the real database and executor, under a runtime small enough to read at a glance: each
 // extrinsic sets or removes one key.
 import { onTestFinished } from 'vitest';
-import { openStoredChain } from '../../node/chain/open.ts';
+import { openStoredChain } from '../../node/chain/blocks/open.ts';
 import { concatBytes, keyBytes, utf8Encode } from '../../primitives/bytes.ts';
 import * as scale from '../../primitives/scale/index.ts';
 import { tempFolder } from './node.ts';

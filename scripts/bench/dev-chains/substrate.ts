@@ -1,6 +1,6 @@
 // The calls that Loam and Chopsticks share.
 import { z } from 'zod';
-import { prefixOf } from '../../../node/well-known.ts';
+import { prefixOf } from '../../../node/service/well-known.ts';
 import { concatBytes } from '../../../primitives/bytes.ts';
 import { blake2_128 } from '../../../primitives/hash.ts';
 import { fromHex, toHex } from '../../../primitives/hex.ts';

@@ -1,6 +1,7 @@
 // System, and the pallets that wrap calls.
-import { builtInRuntime } from '../../../node/assets.ts';
-import { withSpecVersion } from '../../../node/authoring-kit/spec-version.ts';
+
+import { withSpecVersion } from '../../../cli/tools/runtime-builder/spec-version.ts';
+import { builtInRuntime } from '../../../node/support/assets.ts';
 import { concatBytes, utf8Encode } from '../../../primitives/bytes.ts';
 import { blake2_256 } from '../../../primitives/hash.ts';
 import { RuntimeCall, rawStorage, signed } from '../../../runtime/frame/index.ts';

@@ -2,7 +2,12 @@
 import { blake2AsU8a } from '@polkadot/util-crypto';
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { decodeRequest, decodeResponse, encodeResponse, WHOLE_BLOCK } from '../../../node/sync/messages.ts';
+import {
+  decodeRequest,
+  decodeResponse,
+  encodeResponse,
+  WHOLE_BLOCK,
+} from '../../../node/network/sync/messages.ts';
 import { Header, withoutSeal } from '../../../primitives/block/index.ts';
 import { GrandpaJustification } from '../../../primitives/consensus/index.ts';
 import { fromHex, toHex } from '../../../primitives/hex.ts';

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { parse } from 'yaml';
 import { DEV_ACCOUNTS } from '../../../chain-spec/dev-accounts.ts';
-import { quoted } from '../../../node/testnet/compose-file.ts';
+import { quoted } from '../../../cli/tools/testnet/compose-file.ts';
 import { decodeAddress } from '../../../primitives/crypto/index.ts';
 import { fuzz } from '../../support/fuzz.ts';
 import { BareClient, LoamProcess, runLoam, startLoam, tempFolder } from '../../support/node.ts';

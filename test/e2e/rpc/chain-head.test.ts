@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { stringToHex, u8aToHex } from '@polkadot/util';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { distPath } from '../../../node/assets.ts';
+import { distPath } from '../../../node/support/assets.ts';
 import { failure, rawSocket, request, UNKNOWN_HASH } from '../../support/rpc.ts';
 import { alice, CODE_KEY, hashOf, NUMBER_KEY, useDevNode } from './dev-node.ts';
 import { Follower } from './follower.ts';

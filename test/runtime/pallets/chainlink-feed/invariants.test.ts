@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { chanceToReport } from '../../../../node/oracle/rules.ts';
+import { chanceToReport } from '../../../../cli/tools/oracle/rules.ts';
 import { feedOracle } from '../../../../runtime/pallets/index.ts';
 import { fuzz } from '../../../support/fuzz.ts';
 import {

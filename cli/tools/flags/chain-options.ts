@@ -1,0 +1,108 @@
+// The flags that choose a chain and its folder, shared by every command that opens one.
+import os from 'node:os';
+import path from 'node:path';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { ChainChoice, DevStakers, StatePruning, StorageConfig } from '../../../node/service/config.ts';
+import { configureLogs, type LogFormat } from '../../../node/support/log.ts';
+import { integerIn, repeated } from './values.ts';
+
+const MAX_DEV_STAKERS = 100_000;
+
+export interface ChainOptions {
+  readonly chain?: string;
+  readonly dev?: boolean;
+  readonly set?: readonly string[];
+  readonly devStakers?: DevStakers;
+  readonly runtime?: string;
+  readonly basePath?: string;
+  readonly tmp?: boolean;
+  readonly statePruning?: StatePruning;
+  readonly pruning?: StatePruning;
+  readonly blocksPruning?: StatePruning;
+  readonly log?: readonly string[];
+  readonly logFormat?: LogFormat;
+}
+
+function devStakers(text: string): DevStakers {
+  const [validators, nominators, ...rest] = text
+    .split(',')
+    .map((part) => integerIn(0, MAX_DEV_STAKERS)(part));
+  if (validators !== undefined && nominators !== undefined && !rest.length) return { validators, nominators };
+  throw new InvalidArgumentError('Expected two counts, such as 20,500.');
+}
+
+function pruning(text: string): StatePruning {
+  if (text === 'archive' || text === 'archive-canonical') return text;
+  if (/^\d+$/.test(text)) return integerIn(1, 0xffff_ffff)(text);
+  throw new InvalidArgumentError('Expected archive, archive-canonical or a number of blocks.');
+}
+
+/** Which chain, for commands that store nothing. */
+export function addSpecOptions(command: Command): Command {
+  return command
+    .optionsGroup('Chain:')
+    .option('--chain <name or file>', 'dev, local or the path of a chain spec (default: local)')
+    .option('--dev', 'the dev preset; to run a node, also a validator with a temporary base path')
+    .option(
+      '--set <path=json>',
+      'override a genesis key, such as babe.epochDuration=20; repeatable',
+      repeated,
+    )
+    .option('--dev-stakers <V,N>', 'add V validators and N nominators to genesis', devStakers)
+    .option('-l, --log <filter>', 'levels by target, such as warn,runtime=debug; repeatable', repeated)
+    .addOption(new Option('--log-format <format>', 'how log lines are written').choices(['text', 'json']));
+}
+
+export function addChainOptions(command: Command): Command {
+  return addSpecOptions(command)
+    .option('-d, --base-path <folder>', 'where chains are stored (default: the user data folder)')
+    .option(
+      '--state-pruning <mode>',
+      'finalized states to keep, or archive (default: 256; dev: archive)',
+      pruning,
+    )
+    .addOption(new Option('--pruning <mode>', 'the same as --state-pruning').argParser(pruning))
+    .option(
+      '--blocks-pruning <mode>',
+      'finalized bodies to keep, archive or archive-canonical (default)',
+      pruning,
+    );
+}
+
+export function applyLogOptions(options: ChainOptions): void {
+  configureLogs({ filters: options.log ?? [], format: options.logFormat ?? 'text' });
+}
+
+export function chainChoice(options: ChainOptions): ChainChoice {
+  const chain = options.chain ?? (options.dev ? 'dev' : 'local');
+  return { chain, set: options.set ?? [], devStakers: options.devStakers };
+}
+
+/** Only for commands that then call `chainChoiceWithRuntime`. */
+export function addRuntimeOption(command: Command): Command {
+  return command.option(
+    '--runtime <file or folder>',
+    'a bundle, or a project to build, as the genesis runtime',
+  );
+}
+
+export async function chainChoiceWithRuntime(options: ChainOptions): Promise<ChainChoice> {
+  if (options.runtime === undefined) return chainChoice(options);
+  const { checkedRuntime } = await import('../runtime-builder/build-runtime.ts');
+  return { ...chainChoice(options), runtime: (await checkedRuntime(options.runtime)).code };
+}
+
+export function defaultBasePath(): string {
+  const home = os.homedir();
+  if (process.platform === 'darwin') return path.join(home, 'Library', 'Application Support', 'loam');
+  if (process.platform === 'win32') return path.join(process.env.LOCALAPPDATA || home, 'loam');
+  return path.join(process.env.XDG_DATA_HOME || path.join(home, '.local', 'share'), 'loam');
+}
+
+export function storageConfig(options: ChainOptions): StorageConfig {
+  return {
+    basePath: options.tmp ? undefined : path.resolve(options.basePath ?? defaultBasePath()),
+    statePruning: options.statePruning ?? options.pruning,
+    blocksPruning: options.blocksPruning,
+  };
+}

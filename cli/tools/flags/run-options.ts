@@ -1,0 +1,175 @@
+// The flags of a running node, named as Substrate names them.
+import { type Command, Option } from 'commander';
+import {
+  DEFAULT_POOL,
+  DEFAULT_RPC,
+  MEGABYTE,
+  type RpcConfig,
+  type Sealing,
+} from '../../../node/service/config.ts';
+import { addChainOptions, addRuntimeOption, type ChainOptions } from './chain-options.ts';
+import { inAnyCase, instant, integerIn, listOrAll, nodeName, port } from './values.ts';
+
+export const DEV_IDENTITIES = ['alice', 'bob', 'charlie', 'dave', 'eve', 'ferdie', 'one', 'two'] as const;
+export const DEFAULT_PEER_PORT = 30_333;
+export const DEFAULT_PROMETHEUS_PORT = 9615;
+
+type IdentityFlags = Partial<Record<(typeof DEV_IDENTITIES)[number], boolean>>;
+
+export interface RunOptions extends ChainOptions, IdentityFlags {
+  readonly name?: string;
+  readonly validator?: boolean;
+  readonly forceAuthoring?: boolean;
+  readonly grandpa: boolean;
+  readonly keystorePath?: string;
+  readonly password?: string;
+  readonly passwordFilename?: string;
+  readonly sealing?: Sealing;
+  readonly finalityLag?: number;
+  readonly genesisTime?: number;
+  readonly watch?: boolean;
+  readonly rpcPort?: number;
+  readonly rpcExternal?: boolean;
+  readonly unsafeRpcExternal?: boolean;
+  readonly rpcMethods: RpcConfig['methods'];
+  readonly rpcCors?: readonly string[] | 'all';
+  readonly rpcHosts?: readonly string[] | 'all';
+  readonly rpcMaxConnections: number;
+  readonly rpcMaxSubscriptionsPerConnection: number;
+  readonly rpcMaxRequestSize: number;
+  readonly rpcMaxResponseSize: number;
+  readonly rpcDisableBatchRequests?: boolean;
+  readonly rpcMaxBatchRequestLen?: number;
+  readonly poolLimit: number;
+  readonly poolKbytes: number;
+  readonly txBanSeconds?: number;
+  readonly port?: number;
+  readonly listenAddr?: readonly string[];
+  readonly publicAddr?: readonly string[];
+  readonly bootnodes?: readonly string[];
+  readonly reservedNodes?: readonly string[];
+  readonly reservedOnly?: boolean;
+  readonly inPeers: number;
+  readonly outPeers: number;
+  readonly nodeKey?: string;
+  readonly nodeKeyFile?: string;
+  readonly prometheusPort?: number;
+  readonly prometheusExternal?: boolean;
+  readonly prometheus: boolean;
+}
+
+const count = integerIn(0);
+const positive = integerIn(1);
+/** Past this a message would no longer fit one JavaScript string. */
+const megabytes = integerIn(1, 500);
+
+export function capitalized(word: string): string {
+  return word.charAt(0).toUpperCase() + word.slice(1);
+}
+
+function addDevOptions(command: Command): void {
+  command
+    .optionsGroup('Dev chain:')
+    .addOption(
+      new Option('--sealing <mode>', 'when blocks are made (default: instant)').choices([
+        'instant',
+        'manual',
+        'slots',
+      ]),
+    )
+    .option('--watch', 'upgrade the chain each time the source of --runtime is saved')
+    .option('--finality-lag <blocks>', 'finalize each block that many blocks later (default: 0)', count)
+    .option('--genesis-time <date>', 'the time of the first block, as a date or Unix milliseconds', instant);
+}
+
+function addValidatorOptions(command: Command): void {
+  command
+    .optionsGroup('Validating:')
+    .option('--name <name>', "the node's name in logs and metrics", nodeName)
+    .option('--validator', 'author blocks and vote with the keys in the keystore')
+    .option('--force-authoring', 'author blocks even with no peers')
+    .option('--no-grandpa', 'cast no finality votes')
+    .option('--keystore-path <folder>', "the keystore (default: in the chain's folder)")
+    .option('--password <password>', "the password of the keystore's secret URIs")
+    .addOption(
+      new Option('--password-filename <file>', 'read that password from a file').conflicts('password'),
+    );
+  for (const identity of DEV_IDENTITIES) {
+    const others = DEV_IDENTITIES.filter((other) => other !== identity);
+    const description = `validate with the session keys of //${capitalized(identity)}`;
+    command.addOption(new Option(`--${identity}`, description).conflicts(others));
+  }
+}
+
+function addRpcOptions(command: Command): void {
+  const methods = new Option('--rpc-methods <set>', 'auto allows unsafe methods only on loopback')
+    .choices(['auto', 'safe', 'unsafe'])
+    .default(DEFAULT_RPC.methods);
+  const { maxConnections, maxSubscriptionsPerConnection, maxRequestBytes, maxResponseBytes } = DEFAULT_RPC;
+  command
+    .optionsGroup('JSON-RPC:')
+    .option(
+      '--rpc-port <port>',
+      `for WebSocket and HTTP; 0 picks a free one (default: ${DEFAULT_RPC.port})`,
+      port,
+    )
+    .option('--rpc-external', 'listen on every interface')
+    .option('--unsafe-rpc-external', 'the same, and allowed on a validator')
+    .addOption(inAnyCase(methods))
+    .option('--rpc-cors <origins>', 'allowed Origin values: a comma list, or all', listOrAll)
+    .option('--rpc-hosts <hosts>', 'allowed Host values beside localhost: a comma list, or all', listOrAll)
+    .option('--rpc-max-connections <count>', 'open connections', positive, maxConnections)
+    .option(
+      '--rpc-max-subscriptions-per-connection <count>',
+      'subscriptions',
+      count,
+      maxSubscriptionsPerConnection,
+    )
+    .option('--rpc-max-request-size <MB>', 'largest request', megabytes, maxRequestBytes / MEGABYTE)
+    .option('--rpc-max-response-size <MB>', 'largest response', megabytes, maxResponseBytes / MEGABYTE)
+    .option('--rpc-max-batch-request-len <count>', 'calls in one batch (default: no limit)', positive)
+    .addOption(
+      new Option('--rpc-disable-batch-requests', 'refuse batches').conflicts('rpcMaxBatchRequestLen'),
+    )
+    .optionsGroup('Transaction pool:')
+    .option('--pool-limit <count>', 'transactions held', positive, DEFAULT_POOL.maxCount)
+    .option('--pool-kbytes <KiB>', 'their total size', positive, DEFAULT_POOL.maxBytes / 1024)
+    .option(
+      '--tx-ban-seconds <seconds>',
+      'how long an invalid one stays banned (default: 1800; dev: 0)',
+      count,
+    );
+}
+
+function addNetworkOptions(command: Command): void {
+  command
+    .optionsGroup('Peers:')
+    .option('--port <port>', `TCP port for peers (default: ${DEFAULT_PEER_PORT}; dev: none)`, port)
+    .addOption(new Option('--listen-addr <multiaddr...>', 'addresses to listen on').conflicts('port'))
+    .option('--public-addr <multiaddr...>', 'addresses that peers are told to use')
+    .option('--bootnodes <multiaddr...>', "boot nodes beside the chain spec's")
+    .option('--reserved-nodes <multiaddr...>', 'peers to stay connected to')
+    .option('--reserved-only', 'connect to reserved nodes alone')
+    .option('--in-peers <count>', 'inbound peers', count, 32)
+    .option('--out-peers <count>', 'outbound peers', count, 8)
+    .addOption(new Option('--sync <mode>', 'how to catch up').choices(['full']).default('full'))
+    .option('--node-key <hex>', "the peer identity's secret (default: made and kept in the chain's folder)")
+    .addOption(new Option('--node-key-file <file>', 'read that secret from a file').conflicts('nodeKey'))
+    .option('--no-mdns', 'accepted for Substrate scripts; Loam uses no mDNS')
+    .optionsGroup('Monitoring:')
+    .option('--prometheus-port <port>', `metrics port (default: ${DEFAULT_PROMETHEUS_PORT}; dev: none)`, port)
+    .option('--prometheus-external', 'serve metrics on every interface')
+    .option('--no-prometheus', 'serve no metrics')
+    .option('--no-telemetry', 'accepted for Substrate scripts; Loam sends no telemetry');
+}
+
+export function addRunOptions(command: Command): Command {
+  addRuntimeOption(addChainOptions(command)).addOption(
+    new Option('--tmp', 'use a temporary base path, removed on exit').conflicts('basePath'),
+  );
+  addDevOptions(command);
+  addValidatorOptions(command);
+  addRpcOptions(command);
+  addNetworkOptions(command);
+  return command.optionsGroup('Other:');
+}

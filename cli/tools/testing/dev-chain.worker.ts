@@ -1,0 +1,26 @@
+// Runs the node of `startDevChain`. It is given flags, posts the node's URL, and stops at the first message.
+import { once } from 'node:events';
+import { parentPort, workerData } from 'node:worker_threads';
+import { Command } from 'commander';
+import { startNode } from '../../../node/service/index.ts';
+import { applyLogOptions, chainChoiceWithRuntime } from '../flags/chain-options.ts';
+import { nodeConfig } from '../flags/run-config.ts';
+import { addRunOptions, type RunOptions } from '../flags/run-options.ts';
+
+if (parentPort === null) throw new Error('This file runs only as a worker thread');
+
+const options = addRunOptions(new Command())
+  .configureOutput({ outputError: () => {} })
+  .exitOverride(({ message }) => {
+    throw new Error(message.replace(/^error: /, ''));
+  })
+  .parse(workerData, { from: 'user' })
+  .opts<RunOptions>();
+applyLogOptions(options);
+
+const node = await startNode({ ...nodeConfig(options), chain: await chainChoiceWithRuntime(options) });
+parentPort.postMessage(node.url);
+const failure = await Promise.race([once(parentPort, 'message').then(() => undefined), node.failure]);
+await node.stop();
+if (failure) throw failure;
+process.exit(0);

@@ -1,0 +1,42 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { workerData } from 'node:worker_threads';
+import { RuntimeVersion } from '../../../primitives/block/index.ts';
+import { STAGES, type TrialRequest, type TrialResult } from './code-trial.ts';
+import { lockDownRealm } from './js/lockdown.ts';
+import { Runtime } from './js/runtime.ts';
+import { SignatureCache } from './signature-cache.ts';
+import { cachedChecks } from './signature-checks.ts';
+import { ExecutionError } from './types.ts';
+
+const { code, stage, port }: TrialRequest = workerData;
+
+function reach(next: number): void {
+  Atomics.store(stage, 0, next);
+  Atomics.notify(stage, 0);
+}
+
+function attempt(): TrialResult {
+  try {
+    const runtime = new Runtime(code, {
+      signatures: cachedChecks(new SignatureCache()),
+      logEnabled: () => false,
+      log: () => {},
+      tryCode: () => undefined,
+    });
+    return { version: RuntimeVersion.encode(runtime.version) };
+  } catch (error) {
+    if (error instanceof ExecutionError) return { refusal: error.message };
+    throw error;
+  }
+}
+
+lockDownRealm();
+reach(STAGES.trying);
+let result = attempt();
+process.on('unhandledRejection', () => {
+  result = { refusal: 'The runtime leaves a rejected promise behind' };
+});
+// Whatever promises the code has queued run here, under the deadline, and not first in the node.
+await nextTurn();
+port.postMessage(result);
+reach(STAGES.done);

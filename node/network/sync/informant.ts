@@ -1,0 +1,29 @@
+// The line that says, every few seconds, how the node stands with its peers.
+import { shortHex } from '../../../primitives/hex.ts';
+import type { Chain } from '../../chain/blocks/types.ts';
+import { logger } from '../../support/log.ts';
+import type { Sync } from './sync.ts';
+
+const log = logger('sync');
+
+const INTERVAL_MS = 5_000;
+
+/** Returns the function that stops it. */
+export function startInformant(chain: Chain, sync: Sync): () => void {
+  let last = { number: chain.best.number, at: performance.now() };
+  const timer = setInterval(() => {
+    const { best, finalized } = chain;
+    const now = performance.now();
+    const rate = (Math.max(0, best.number - last.number) * 1000) / (now - last.at);
+    last = { number: best.number, at: now };
+    const { peers, highestClaim } = sync.machine;
+    const state = sync.isMajorSyncing()
+      ? `Syncing ${rate.toFixed(1)} blocks/s, target #${highestClaim}`
+      : 'Idle';
+    log.info(
+      `${state} (${peers.length} ${peers.length === 1 ? 'peer' : 'peers'}), ` +
+        `best #${best.number} (${shortHex(best.hash)}), finalized #${finalized.number} (${shortHex(finalized.hash)})`,
+    );
+  }, INTERVAL_MS);
+  return () => clearInterval(timer);
+}

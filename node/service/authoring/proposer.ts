@@ -1,0 +1,112 @@
+// Makes a block for a slot: the inherents, then transactions, then the author's seal.
+import {
+  ApplyExtrinsicResult,
+  BABE_INHERENT,
+  Header,
+  InherentData,
+  TIMESTAMP_INHERENT,
+  type TransactionValidityError,
+} from '../../../primitives/block/index.ts';
+import { bytesEqual } from '../../../primitives/bytes.ts';
+import { BABE_KEY_TYPE, babePreDigestItem, babeSealItem } from '../../../primitives/consensus/babe.ts';
+import { blake2_256 } from '../../../primitives/hash.ts';
+import { shortHex } from '../../../primitives/hex.ts';
+import * as scale from '../../../primitives/scale/index.ts';
+import type { BlockBuilder, BlockInfo, ImportOptions } from '../../chain/blocks/types.ts';
+import { ExecutionError } from '../../chain/executor/types.ts';
+import type { StateReader } from '../../chain/state/types.ts';
+import { errorName, type PoolTransaction } from '../pool/index.ts';
+import type { Authoring, Claim } from './types.ts';
+
+/** Once this many transactions have not fitted, the block counts as full. */
+const MAX_MISFITS = 8;
+
+export type Inherent = readonly [id: string, data: Uint8Array];
+export type ApplyFailure = TransactionValidityError | ExecutionError;
+
+export function failureText(failure: ApplyFailure): string {
+  return failure instanceof Error ? failure.message : errorName(failure);
+}
+
+/** A block under way. Nothing changes until it is sealed, so it can be given up at any point. */
+export class Proposal {
+  readonly claim: Claim;
+  readonly #node: Authoring;
+  readonly #builder: BlockBuilder;
+  readonly #inherents: number;
+
+  constructor(node: Authoring, claim: Claim, extra?: Inherent) {
+    const { slot } = claim;
+    this.#node = node;
+    this.claim = claim;
+    this.#builder = node.chain.buildBlock(claim.parent.hash, [babePreDigestItem(claim.authorityIndex, slot)]);
+    const data: [string, Uint8Array][] = [
+      [BABE_INHERENT, scale.u64.encode(slot)],
+      [TIMESTAMP_INHERENT, scale.u64.encode(BigInt(claim.timestamp))],
+    ];
+    if (extra) data.splice(1, 0, [...extra]);
+    for (const inherent of this.#builder.inherents(InherentData.encode({ data }))) {
+      const failure = this.apply(inherent);
+      if (failure) throw new Error(`The runtime refused an inherent: ${failureText(failure)}`);
+    }
+    this.#inherents = this.#builder.body.length;
+  }
+
+  get transactions(): number {
+    return this.#builder.body.length - this.#inherents;
+  }
+
+  /** With the block's writes so far. */
+  get state(): StateReader {
+    return this.#builder.state;
+  }
+
+  /** Adds an extrinsic, or says why it cannot be added. */
+  apply(extrinsic: Uint8Array): ApplyFailure | undefined {
+    try {
+      const output = this.#builder.apply(extrinsic);
+      if (output[0] === 0) return undefined;
+      const result = ApplyExtrinsicResult.decode(output);
+      return result.ok ? undefined : result.error;
+    } catch (error) {
+      if (error instanceof ExecutionError) return error;
+      throw error;
+    }
+  }
+
+  /** Adds ready transactions until the block is full or `performance.now()` passes the deadline. */
+  fillFromPool(deadline = Number.POSITIVE_INFINITY): void {
+    const { chain, pool } = this.#node;
+    const refused: [PoolTransaction, ApplyFailure][] = [];
+    const ready = pool.ready();
+    let misfits = 0;
+    for (let next = ready.next(); !next.done && misfits < MAX_MISFITS; ) {
+      const failure = this.apply(next.value.bytes);
+      if (failure instanceof Error || (failure && failure.value.type !== 'ExhaustsResources')) {
+        refused.push([next.value, failure]);
+      } else if (failure) misfits++;
+      if (performance.now() > deadline) break;
+      next = ready.next(failure === undefined);
+    }
+    // What a fork refuses may be fine on the best chain.
+    if (!bytesEqual(this.claim.parent.hash, chain.best.hash)) return;
+    for (const [transaction, failure] of refused) pool.invalidate(transaction, failure);
+  }
+
+  seal(options?: ImportOptions): BlockInfo {
+    const built = this.#builder.finish();
+    const signature = this.#node.keystore.sign(
+      BABE_KEY_TYPE,
+      this.claim.key,
+      blake2_256(Header.encode(built.header)),
+    );
+    return built.commit(babeSealItem(signature), options);
+  }
+}
+
+/** For the log. */
+export function describeBlock({ number, hash }: BlockInfo, transactions: number): string {
+  const holding =
+    transactions === 0 ? '' : ` with ${transactions} transaction${transactions === 1 ? '' : 's'}`;
+  return `#${number} (${shortHex(hash)})${holding}`;
+}

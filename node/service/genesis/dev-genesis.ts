@@ -1,0 +1,36 @@
+// What a genesis state says about being a dev chain.
+import { PRESET_VALIDATOR_SURIS } from '../../../chain-spec/presets.ts';
+import { pairFromSuri } from '../../../primitives/crypto/index.ts';
+import { bool } from '../../../primitives/scale/index.ts';
+import type { StateReader } from '../../chain/state/types.ts';
+import { account, storedValue } from '../well-known.ts';
+
+type Genesis = Pick<StateReader, 'get'>;
+
+const enabled = storedValue('DevControls', 'Enabled', bool);
+const validatorSuri = (index: number) => `//Validator//${index}`;
+
+export function hasDevControls(genesis: Genesis): boolean {
+  return enabled(genesis) ?? false;
+}
+
+/** `--dev-stakers` numbers its validators from 0 with no gap, so a search finds how many a genesis has. */
+export function countDevValidators(genesis: Genesis): number {
+  const isFunded = (index: number) =>
+    account(genesis, pairFromSuri('sr25519', validatorSuri(index)).accountId) !== undefined;
+  let count = 0;
+  for (let step = 1; step > 0; ) {
+    const found = isFunded(count + step - 1);
+    if (found) count += step;
+    step = found ? step * 2 : step >> 1;
+  }
+  return count;
+}
+
+/** The secrets of the session keys that a dev node holds. */
+export function devSuris(devValidators: number): string[] {
+  return [
+    ...PRESET_VALIDATOR_SURIS,
+    ...Array.from({ length: devValidators }, (_, index) => validatorSuri(index)),
+  ];
+}

@@ -1,0 +1,63 @@
+// From `--chain` and the flags that edit a genesis, to a chain spec.
+import fs from 'node:fs';
+import { isJsonObject, parseJson } from '../../../chain-spec/json.ts';
+import { applyOverrides, parseOverride } from '../../../chain-spec/overrides.ts';
+import { PRESET_NAMES, presetNamed } from '../../../chain-spec/presets.ts';
+import { type ChainSpec, ChainSpecError, type JsonObject } from '../../../chain-spec/types.ts';
+import { builtInRuntime } from '../../support/assets.ts';
+import { readTextFile } from '../../support/text-file.ts';
+import type { ChainChoice } from '../config.ts';
+import { defaultGenesisConfig } from './genesis-builder.ts';
+
+export function isPreset(chain: string): boolean {
+  return PRESET_NAMES.includes(chain);
+}
+
+/** The preset or file as it stands. */
+export async function readSpec(chain: string): Promise<ChainSpec> {
+  const preset = presetNamed(chain);
+  if (preset) return preset;
+  const name = JSON.stringify(chain);
+  if (!fs.existsSync(chain)) {
+    throw new ChainSpecError(`--chain ${name} is neither a preset (${PRESET_NAMES.join(', ')}) nor a file`);
+  }
+  const text = readTextFile(chain);
+  const { parseChainSpec } = await import('../../../chain-spec/read.ts');
+  try {
+    return parseChainSpec(text);
+  } catch (error) {
+    throw error instanceof ChainSpecError
+      ? new ChainSpecError(`Chain spec ${name}: ${error.message}`)
+      : error;
+  }
+}
+
+function forPalletsOf(code: Uint8Array, patch: JsonObject): JsonObject {
+  const defaults = parseJson(defaultGenesisConfig(code));
+  const known = isJsonObject(defaults) ? Object.keys(defaults) : [];
+  return Object.fromEntries(Object.entries(patch).filter(([pallet]) => known.includes(pallet)));
+}
+
+/** Applies the flags to a spec. A plain result has its code, and addresses in place of dev URIs. */
+export async function editSpec(spec: ChainSpec, choice: ChainChoice): Promise<ChainSpec> {
+  const { chain, set, devStakers, runtime } = choice;
+  if (spec.genesis.kind === 'raw') {
+    const flag = (set.length > 0 && '--set') || (devStakers && '--dev-stakers') || (runtime && '--runtime');
+    if (!flag) return spec;
+    throw new ChainSpecError(
+      `${flag} edits a preset or a plain chain spec, and ${JSON.stringify(chain)} is raw`,
+    );
+  }
+  let { patch } = spec.genesis;
+  if (runtime && isPreset(chain)) patch = forPalletsOf(runtime, patch);
+  patch = applyOverrides(patch, set.map(parseOverride));
+  // The presets spell their accounts out, so that a plain start derives no key.
+  if (set.length > 0 || !isPreset(chain))
+    patch = (await import('../../../chain-spec/dev-uris.ts')).resolveDevUris(patch);
+  if (devStakers)
+    patch = (await import('../../../chain-spec/dev-stakers.ts')).addDevStakers(patch, devStakers);
+  return {
+    ...spec,
+    genesis: { kind: 'plain', code: runtime ?? spec.genesis.code ?? builtInRuntime(), patch },
+  };
+}

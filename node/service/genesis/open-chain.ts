@@ -1,0 +1,121 @@
+// Opens the chain that the flags name: begins it in an empty folder, or reopens the one stored there.
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import type { ChainInfo, ChainSpec } from '../../../chain-spec/types.ts';
+import { formatChainSpec } from '../../../chain-spec/write.ts';
+import { bytesEqual } from '../../../primitives/bytes.ts';
+import { ChainError } from '../../chain/blocks/errors.ts';
+import { openStoredChain } from '../../chain/blocks/open.ts';
+import type { Chain, Genesis } from '../../chain/blocks/types.ts';
+import type { ChainChoice, StorageConfig } from '../config.ts';
+import { countDevValidators, devSuris, hasDevControls } from './dev-genesis.ts';
+import { chainFolder, rawSpecFile } from './folder.ts';
+import { genesisStorage } from './genesis-builder.ts';
+import { editSpec, isPreset, readSpec } from './load-spec.ts';
+import { editFlags, newFlags, type Origin, originOf } from './origin.ts';
+import { prebuiltGenesis } from './prebuilt.ts';
+
+export interface OpenedChain {
+  readonly chain: Chain;
+  readonly info: ChainInfo;
+  /** `<base path>/chains/<id>`. */
+  readonly folder: string;
+  readonly devControls: boolean;
+  /** The secrets of the genesis validators' session keys. Empty without dev controls. */
+  readonly devSuris: readonly string[];
+  /** Also removes a temporary base path. */
+  close(): Promise<void>;
+}
+
+async function buildGenesis(spec: ChainSpec, choice: ChainChoice): Promise<Genesis> {
+  const storage = prebuiltGenesis(choice) ?? genesisStorage(await editSpec(spec, choice));
+  const isDev = hasDevControls({ get: (wanted) => storage.find(([key]) => bytesEqual(key, wanted))?.[1] });
+  return {
+    storage,
+    origin: JSON.stringify(originOf(spec, choice)),
+    ...(isDev && { defaultStatePruning: 'archive' }),
+  };
+}
+
+async function openOrBegin(spec: ChainSpec, choice: ChainChoice, directory: string, storage: StorageConfig) {
+  let advice = '';
+  const genesis = (storedOrigin: string | undefined) => {
+    if (storedOrigin === undefined) return buildGenesis(spec, choice);
+    const stored: Origin = JSON.parse(storedOrigin);
+    const asked = originOf(spec, choice);
+    // A later release builds another genesis from the same preset, or the same spec with no code.
+    const sameSource =
+      isPreset(choice.chain) || (asked.plainGenesis && asked.plainGenesis === stored.plainGenesis);
+    if (!sameSource) return buildGenesis(spec, choice);
+    const added = newFlags(asked, stored);
+    if (added.length === 0) return undefined;
+    advice = `${added.join(' ')} differs from what the chain began with (${editFlags(stored).join(' ') || 'no such flag'}). `;
+    const devStakers = choice.devStakers ?? stored.devStakers;
+    return buildGenesis(spec, { ...choice, set: [...stored.set, ...choice.set], devStakers });
+  };
+  try {
+    const { statePruning, blocksPruning } = storage;
+    return await openStoredChain({ directory, genesis, statePruning, blocksPruning });
+  } catch (error) {
+    if (!(error instanceof ChainError) || error.code !== 'GenesisMismatch') throw error;
+    throw new ChainError(error.code, advice + error.message);
+  }
+}
+
+/** Other nodes can join with this file, whatever a later release makes of the preset. */
+function keepRawSpec(folder: string, info: ChainInfo, chain: Chain): void {
+  const file = rawSpecFile(folder);
+  if (fs.existsSync(file)) return;
+  const top = [...chain.genesisState().entries()];
+  fs.writeFileSync(`${file}.part`, formatChainSpec({ ...info, genesis: { kind: 'raw', top } }), {
+    flush: true,
+  });
+  fs.renameSync(`${file}.part`, file);
+}
+
+/** A preset's name may reopen a chain that began as something else, which then keeps its own description. */
+async function currentInfo(
+  spec: ChainSpec,
+  choice: ChainChoice,
+  folder: string,
+  chain: Chain,
+): Promise<ChainInfo> {
+  const stored: Origin = JSON.parse(chain.origin);
+  const file = rawSpecFile(folder);
+  const beganOtherwise =
+    isPreset(choice.chain) && stored.plainGenesis !== originOf(spec, choice).plainGenesis;
+  const { genesis: _, ...info } = beganOtherwise && fs.existsSync(file) ? await readSpec(file) : spec;
+  return info;
+}
+
+export async function openChain(choice: ChainChoice, storage: StorageConfig): Promise<OpenedChain> {
+  const spec = await readSpec(choice.chain);
+  const isTemporary = storage.basePath === undefined;
+  const basePath = storage.basePath ?? fs.mkdtempSync(path.join(os.tmpdir(), 'loam-'));
+  const folder = chainFolder(basePath, spec);
+  let chain: Chain | undefined;
+  const close = async () => {
+    try {
+      await chain?.close();
+    } finally {
+      if (isTemporary) fs.rmSync(basePath, { recursive: true, force: true });
+    }
+  };
+  try {
+    chain = await openOrBegin(spec, choice, folder, storage);
+    const info = await currentInfo(spec, choice, folder, chain);
+    if (!isTemporary) keepRawSpec(folder, info, chain);
+    const genesis = chain.genesisState();
+    const devControls = hasDevControls(genesis);
+    // Counting derives keys, which a plain start can do without.
+    const isPlain =
+      isPreset(choice.chain) &&
+      chain.origin === JSON.stringify(originOf(spec, { chain: choice.chain, set: [] }));
+    const suris = devControls ? devSuris(isPlain ? 0 : countDevValidators(genesis)) : [];
+    return { chain, info, folder, devControls, devSuris: suris, close };
+  } catch (error) {
+    await close().catch(() => {});
+    throw error;
+  }
+}

@@ -1,0 +1,35 @@
+import type { TransactionValidityError } from '../../../primitives/block/index.ts';
+
+export const MAX_BANS = 16_384;
+
+/** Whether a transaction with this error is worth refusing unseen. A transfer or a later block cures the rest. */
+export function isLasting({ type, value }: TransactionValidityError): boolean {
+  return (
+    type === 'Invalid' &&
+    ['BadProof', 'BadSigner', 'BadMandatory', 'MandatoryValidation'].includes(value.type)
+  );
+}
+
+/** Transactions that are refused for a while without being validated. When full, the oldest ban ends. */
+export class Bans {
+  readonly #until = new Map<string, number>();
+  readonly #duration: number;
+
+  constructor(seconds: number) {
+    this.#duration = seconds * 1000;
+  }
+
+  add(key: string, now: number): void {
+    if (this.#duration === 0) return;
+    this.#until.delete(key);
+    this.#until.set(key, now + this.#duration);
+    for (const [oldest, until] of this.#until) {
+      if (until > now && this.#until.size <= MAX_BANS) break;
+      this.#until.delete(oldest);
+    }
+  }
+
+  has(key: string, now: number): boolean {
+    return (this.#until.get(key) ?? 0) > now;
+  }
+}

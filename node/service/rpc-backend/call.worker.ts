@@ -1,0 +1,43 @@
+import { parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
+import { messageOf } from '../../../primitives/errors.ts';
+import { Executor } from '../../chain/executor/executor.ts';
+import type { ExecutionState } from '../../chain/state/types.ts';
+import { configureLogs } from '../../support/log.ts';
+import type { CallRequest, CallWorkerData, FromWorker, Question } from './call-messages.ts';
+
+const { answers, answered }: CallWorkerData = workerData;
+const executor = new Executor();
+// What a runtime logs while it tries out a client's block or transaction never happened.
+configureLogs({ filters: ['off'] });
+
+function tell(message: FromWorker): void {
+  parentPort?.postMessage(message);
+}
+
+function ask<Answer>(question: Question): Answer {
+  Atomics.store(answered, 0, 0);
+  tell(question);
+  while (Atomics.load(answered, 0) === 0) Atomics.wait(answered, 0, 0);
+  return receiveMessageOnPort(answers)?.message;
+}
+
+function remoteState(codeHash: Uint8Array | undefined): ExecutionState {
+  const known = new Map<string, Uint8Array | undefined>();
+  return {
+    read(key) {
+      if (!known.has(key)) known.set(key, ask({ type: 'read', key }));
+      return known.get(key);
+    },
+    keyAfter: (key) => ask({ type: 'keyAfter', key }),
+    rootAfter: (changes) => ask({ type: 'rootAfter', changes }),
+    codeHash: () => codeHash,
+  };
+}
+
+parentPort?.on('message', ({ name, input, codeHash }: CallRequest) => {
+  try {
+    tell({ type: 'output', output: executor.call(remoteState(codeHash), name, input) });
+  } catch (error) {
+    tell({ type: 'failure', message: messageOf(error) });
+  }
+});

@@ -1,0 +1,63 @@
+// Runs clients' runtime calls without stalling the node. Small look-ups run at once, under a deadline.
+// Whatever may compute for long (a whole block, an election, a pallet's own API) queues for a worker thread.
+import { ErrorCode, RpcError } from '../../../rpc/errors.ts';
+import type { Chain } from '../../chain/blocks/types.ts';
+import { ExecutionError } from '../../chain/executor/types.ts';
+import { CallThread } from './call-thread.ts';
+
+const LOOK_UP =
+  /^(Core_version$|(Metadata|AccountNonceApi|TransactionPaymentApi|TaggedTransactionQueue|BabeApi|GrandpaApi|SessionKeys)_)/;
+const MAX_LOOK_UP_BYTES = 16 * 1024;
+const MAX_LOOK_UP_MS = 100;
+export const MAX_QUEUED_CALLS = 1024;
+const MAX_QUEUED_CALL_BYTES = 64 * 1024 * 1024;
+
+export class RuntimeCalls {
+  readonly #chain: Chain;
+  readonly #thread: CallThread;
+  #last: Promise<unknown> = Promise.resolve();
+  #queued = 0;
+  #queuedBytes = 0;
+
+  constructor(chain: Chain, thread = new CallThread()) {
+    this.#chain = chain;
+    this.#thread = thread;
+  }
+
+  run(hash: Uint8Array, name: string, input: Uint8Array): Uint8Array | Promise<Uint8Array> {
+    if (input.length <= MAX_LOOK_UP_BYTES && LOOK_UP.test(name)) {
+      try {
+        return this.#chain.call(hash, name, input, { deadline: performance.now() + MAX_LOOK_UP_MS });
+      } catch (error) {
+        if (!(error instanceof ExecutionError && error.code === 'DeadlineExceeded')) throw error;
+      }
+    }
+    return this.#enqueue(hash, name, input);
+  }
+
+  /** Fails the calls that are under way, and resolves once none reads the chain. */
+  async stop(): Promise<void> {
+    this.#thread.stop();
+    await this.#last;
+  }
+
+  #enqueue(hash: Uint8Array, name: string, input: Uint8Array): Promise<Uint8Array> {
+    if (this.#queued >= MAX_QUEUED_CALLS || this.#queuedBytes >= MAX_QUEUED_CALL_BYTES) {
+      const why = `The limit is ${MAX_QUEUED_CALLS} waiting runtime calls, or ${MAX_QUEUED_CALL_BYTES} bytes of them`;
+      throw new RpcError(ErrorCode.busy, 'Server is busy, try again later', why);
+    }
+    const state = this.#chain.state(hash);
+    const release = this.#chain.pin(hash);
+    this.#queued++;
+    this.#queuedBytes += input.length;
+    const output = this.#last
+      .then(() => this.#thread.call(state, name, input))
+      .finally(() => {
+        this.#queued--;
+        this.#queuedBytes -= input.length;
+        release();
+      });
+    this.#last = output.catch(() => undefined);
+    return output;
+  }
+}

@@ -1,0 +1,72 @@
+// The few storage items of the built-in pallets that the node reads for itself, without the metadata.
+// A runtime may lack any of them.
+import { AccountId } from '../../primitives/block/index.ts';
+import { concatBytes, keyBytes } from '../../primitives/bytes.ts';
+import { blake2_128, twox_64, twox_128 } from '../../primitives/hash.ts';
+import * as scale from '../../primitives/scale/index.ts';
+import type { StateReader } from '../chain/state/types.ts';
+
+type Values = Pick<StateReader, 'get'>;
+
+export function prefixOf(pallet: string, item: string): Uint8Array {
+  return concatBytes(twox_128(keyBytes(pallet)), twox_128(keyBytes(item)));
+}
+
+/** A codec may describe only the leading fields of its value. */
+function decoder<T>(pallet: string, item: string, codec: scale.Codec<T>) {
+  return (bytes: Uint8Array | undefined): T | undefined => {
+    try {
+      return bytes && codec.read(new scale.Reader(bytes));
+    } catch (error) {
+      if (!(error instanceof scale.ScaleError)) throw error;
+      throw new Error(`The stored ${pallet}.${item} does not decode: ${error.message}`, { cause: error });
+    }
+  };
+}
+
+export function storedValue<T>(pallet: string, item: string, codec: scale.Codec<T>) {
+  const key = prefixOf(pallet, item);
+  const decode = decoder(pallet, item, codec);
+  return (state: Values) => decode(state.get(key));
+}
+
+function storedMap<T>(pallet: string, item: string, hasher: typeof twox_64, codec: scale.Codec<T>) {
+  const prefix = prefixOf(pallet, item);
+  const decode = decoder(pallet, item, codec);
+  return (state: Values, key: Uint8Array) => decode(state.get(concatBytes(prefix, hasher(key), key)));
+}
+
+const { u32, u64, u128 } = scale;
+
+export const account = storedMap(
+  'System',
+  'Account',
+  blake2_128,
+  scale.struct({ nonce: u32, references: scale.array(u32, 3), free: u128, reserved: u128, frozen: u128 }),
+);
+
+export const timestamp = storedValue('Timestamp', 'Now', u64);
+
+export const session = {
+  index: storedValue('Session', 'CurrentIndex', u32),
+  validators: storedValue('Session', 'Validators', scale.vec(AccountId)),
+  queued: storedValue('Session', 'QueuedKeys', scale.vec(scale.tuple(AccountId, scale.fixedBytes(64)))),
+  queuedChanged: storedValue('Session', 'QueuedChanged', scale.bool),
+  disabled: storedValue(
+    'Session',
+    'DisabledValidators',
+    scale.vec(scale.struct({ index: u32, severity: u32 })),
+  ),
+  nextKeys: storedMap('Session', 'NextKeys', twox_64, scale.fixedBytes(64)),
+};
+
+export const staking = {
+  activeEra: storedValue('Staking', 'ActiveEra', u32),
+  currentEra: storedValue('Staking', 'CurrentEra', u32),
+  forceEra: storedValue(
+    'Staking',
+    'ForceEra',
+    scale.plainEnum(['NotForcing', 'ForceNew', 'ForceNone', 'ForceAlways']),
+  ),
+  eraStartSession: storedMap('Staking', 'ErasStartSessionIndex', twox_64, u32),
+};
