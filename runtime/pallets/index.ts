@@ -10,7 +10,13 @@ export { Grandpa, grandpaSessionHandler } from './grandpa/index.ts';
 export { Historical, historicalSessionHandler, keyOwnership } from './historical/index.ts';
 export type * from './interfaces/index.ts';
 export { Offences, offences } from './offences/index.ts';
-export { ProxyPallet, type ProxyType } from './proxy/index.ts';
+export {
+  defaultProxyTypes,
+  ProxyPallet,
+  type ProxyType,
+  type ProxyTypeNames,
+  type ProxyTypes,
+} from './proxy/index.ts';
 export { Session, session } from './session/index.ts';
 export {
   Staking,

@@ -19,14 +19,14 @@ import { wrapping } from '../utility/wrapping.ts';
 import { AnnouncedCall, bytesOf } from './announced-call.ts';
 import { allows } from './filter.ts';
 import { announcements, compareProxies, dropAnnouncements, findProxy, proxies } from './lists.ts';
-import { constants, errors, events, ProxyType } from './pallet.ts';
+import { constants, errors, events, needs, ProxyType } from './pallet.ts';
 import { weights } from './weights.ts';
 
 const actingFor = { real: MultiAddress, forceProxyType: scale.option(ProxyType) };
 const oneProxy = { delegate: MultiAddress, proxyType: ProxyType, delay: BlockNumber };
 
 function execute(real: AccountId, type: ProxyType, inner: RuntimeCall): void {
-  const origin = signed(real, (each) => allows(type, each));
+  const origin = signed(real, (each) => allows(needs.types, type, each));
   events.ProxyExecuted({ result: dispatch(inner, origin).result });
 }
 

@@ -1,51 +1,45 @@
-// What each proxy type may do. Whatever is not listed is refused, so a new pallet is open to `Any` alone.
+// Judges a call by the list of a proxy type. Whatever is not listed is refused, so a new pallet is open to
+// `Any` alone.
 //
 // The filter travels with the origin, and Utility applies it to every inner call. `proxy` and Sudo start a
-// new origin without it, which is why only `Any` may call them.
-import type { CallFilter, RuntimeCall } from '../../frame/index.ts';
-import type { ProxyType } from './pallet.ts';
+// new origin without it, which is why no default type lists them.
+import { callBuilder } from '../../frame/call.ts';
+import type { RuntimeCall } from '../../frame/index.ts';
+import { Utility } from '../utility/index.ts';
+import type { calls } from './calls.ts';
+import { name as pallet } from './pallet.ts';
+import type { pureCalls } from './pure.ts';
+import type { Allowed, ProxyType, ProxyTypes } from './types.ts';
 
-const inPallets =
-  (...pallets: string[]): CallFilter =>
-  (call) =>
-    pallets.includes(call.pallet);
-const among =
-  (pallet: string, ...names: string[]): CallFilter =>
-  (call) =>
-    call.pallet === pallet && names.includes(call.name);
-const allBut =
-  (pallet: string, ...names: string[]): CallFilter =>
-  (call) =>
-    call.pallet === pallet && !names.includes(call.name);
+/** The pallet's calls use this filter, so it can import only their types. */
+const own = (...names: (keyof typeof calls | keyof typeof pureCalls)[]) =>
+  names.map((name) => callBuilder(pallet, name));
 
-const changesOneProxy = among('Proxy', 'addProxy', 'removeProxy');
-const removesAllProxies = among('Proxy', 'removeProxies', 'killPure', 'killAnonymous');
-const keepsFilter = among('Utility', 'batch', 'batchAll', 'forceBatch', 'asDerivative');
+const CHANGE_ONE_PROXY = own('addProxy', 'removeProxy');
+const REMOVE_ALL_PROXIES = own('removeProxies', 'killPure', 'killAnonymous');
+const { batch, batchAll, forceBatch, asDerivative } = Utility.calls;
+const KEEP_THE_FILTER = [batch, batchAll, forceBatch, asDerivative];
 
-const staking = inPallets('Staking', 'Session', 'VoterList');
+function isListed(call: RuntimeCall, list: readonly Allowed[]): boolean {
+  return list.some((entry) => ('is' in entry ? entry.is(call) : entry.name === call.pallet));
+}
 
-const ALLOWED: Record<Exclude<ProxyType, 'Any'>, readonly CallFilter[]> = {
-  Staking: [staking],
-  Oracle: [among('ChainlinkFeed', 'submit')],
-  CancelProxy: [among('Proxy', 'rejectAnnouncement')],
-  NonTransfer: [
-    staking,
-    inPallets('System'),
-    allBut('Proxy', 'proxy', 'announce', 'proxyAnnounced'),
-    allBut(
-      'ChainlinkFeed',
-      'withdrawPayment',
-      'withdrawFunds',
-      'transferAdmin',
-      'transferPalletAdmin',
-      'transferOwnership',
-    ),
-  ],
-};
+function covers(wide: Allowed, narrow: Allowed): boolean {
+  if ('is' in wide) return wide === narrow;
+  return 'is' in narrow ? Object.values(wide.calls).includes(narrow) : wide.name === narrow.name;
+}
 
-export function allows(type: ProxyType, call: RuntimeCall): boolean {
+/** Follows from the lists, so that no proxy can appoint one that may do more than itself. */
+function isSuperset(list: readonly Allowed[], types: ProxyTypes, other: unknown): boolean {
+  const [, declared] = Object.entries(types).find(([name]) => name === other) ?? [];
+  const held = [...KEEP_THE_FILTER, ...list];
+  return declared?.allows.every((narrow) => held.some((wide) => covers(wide, narrow))) ?? false;
+}
+
+export function allows(types: ProxyTypes, type: ProxyType, call: RuntimeCall): boolean {
   if (type === 'Any') return true;
-  // Of the types that may change proxies at all, NonTransfer covers every type but Any.
-  if (removesAllProxies(call) || (changesOneProxy(call) && call.args.proxyType === 'Any')) return false;
-  return keepsFilter(call) || ALLOWED[type].some((filter) => filter(call));
+  const list = types[type]?.allows ?? [];
+  if (isListed(call, REMOVE_ALL_PROXIES)) return false;
+  if (isListed(call, CHANGE_ONE_PROXY) && !isSuperset(list, types, call.args.proxyType)) return false;
+  return isListed(call, KEEP_THE_FILTER) || isListed(call, list);
 }

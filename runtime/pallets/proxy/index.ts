@@ -1,45 +1,15 @@
-import { type AccountId, invariant, refuseGenesis, toHex } from '../../frame/index.ts';
-import { System } from '../system/index.ts';
-import { calls } from './calls.ts';
-import { compareProxies } from './lists.ts';
-import { constants, implement, needs, storage } from './pallet.ts';
-import { pureCalls } from './pure.ts';
+import type { Mount } from '../../frame/index.ts';
+import type { Currency } from '../interfaces/index.ts';
+import { defaultProxyTypes } from './default-types.ts';
+import { implementation } from './implementation.ts';
+import type { ProxyTypes } from './types.ts';
 
-export type { ProxyType } from './pallet.ts';
+export type { ProxyType, ProxyTypeNames, ProxyTypes } from './types.ts';
+export { defaultProxyTypes };
 
-/** An account that has never signed may be pure, with its deposit on its spawner. */
-function checkDeposits(who: AccountId): void {
-  if (System.storage.account.get(who).nonce === 0) return;
-  const deposits = storage.proxies.get(who)[1] + storage.announcements.get(who)[1];
-  invariant(
-    needs.currency.reservedBalance(who) >= deposits,
-    () => `${toHex(who)} has less reserved than its deposits`,
-  );
-}
-
-function invariants(): void {
-  for (const [who, [list]] of storage.proxies.iter()) {
-    invariant(
-      list.length > 0 && list.length <= constants.maxProxies,
-      () => `${toHex(who)} has ${list.length} proxies`,
-    );
-    const rising = list.slice(1).every((entry, i) => compareProxies(list[i] ?? entry, entry) < 0);
-    invariant(rising, () => `The proxies of ${toHex(who)} are repeated or out of order`);
-    checkDeposits(who);
-  }
-  for (const [who, [{ length }]] of storage.announcements.iter()) {
-    invariant(
-      length > 0 && length <= constants.maxPending,
-      () => `${toHex(who)} has ${length} announcements`,
-    );
-    checkDeposits(who);
-  }
-}
-
-export const ProxyPallet = implement({
-  calls: { ...calls, ...pureCalls },
-  checkParameters() {
-    if (constants.maxProxies < 1) refuseGenesis('maxProxies', 'it must be at least 1');
-  },
-  invariants,
-});
+// The default types list this pallet's own calls, so they join it only here.
+export const ProxyPallet = {
+  ...implementation,
+  at: (index: number, needs: { currency: Currency; types?: ProxyTypes }): Mount =>
+    implementation.at(index, { ...needs, types: needs.types ?? defaultProxyTypes }),
+};

@@ -5,7 +5,6 @@ import {
   constants,
   errors,
   needs,
-  PROXY_TYPES,
   type ProxyDefinition,
   type ProxyType,
   storage,
@@ -45,8 +44,10 @@ export const announcements = depositedList<Announcement>(storage.announcements, 
   constants.announcementDepositFactor,
 ]);
 
+const indexOf = (type: ProxyType) => (type === 'Any' ? 0 : (needs.types[type]?.index ?? 0));
+
 export function compareProxies(a: ProxyDefinition, b: ProxyDefinition): number {
-  const byType = PROXY_TYPES.indexOf(a.proxyType) - PROXY_TYPES.indexOf(b.proxyType);
+  const byType = indexOf(a.proxyType) - indexOf(b.proxyType);
   return compareBytes(a.delegate, b.delegate) || byType || a.delay - b.delay;
 }
 

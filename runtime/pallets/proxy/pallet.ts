@@ -12,12 +12,12 @@ import {
   stored,
 } from '../../frame/index.ts';
 import type { Currency } from '../interfaces/index.ts';
+import { type ProxyTypes, proxyTypeCodec, type ProxyType as TypeName } from './types.ts';
 
 const { named, struct, tuple, u16, u32, vec } = scale;
 
-export const PROXY_TYPES = ['Any', 'NonTransfer', 'Staking', 'Oracle', 'CancelProxy'] as const;
-export type ProxyType = (typeof PROXY_TYPES)[number];
-export const ProxyType = named('loam_runtime::ProxyType', scale.plainEnum(PROXY_TYPES));
+export type ProxyType = TypeName;
+export const ProxyType: scale.Codec<ProxyType> = proxyTypeCodec((): ProxyTypes => needs.types);
 
 export type ProxyDefinition = scale.Infer<typeof ProxyDefinition>;
 const ProxyDefinition = named(
@@ -42,9 +42,9 @@ const DepositKind = named('pallet_proxy::DepositKind', scale.plainEnum(['Proxies
 const delegation = { delegator: AccountId, delegatee: AccountId, proxyType: ProxyType, delay: BlockNumber };
 const pureKind = { proxyType: ProxyType, disambiguationIndex: u16 };
 
-export const { storage, events, errors, constants, needs, implement } = declarePallet('Proxy', {
+export const { name, storage, events, errors, constants, needs, implement } = declarePallet('Proxy', {
   docs: 'Lets one account act for another, within the limits of a proxy type.',
-  needs: interfaces<{ currency: Currency }>(),
+  needs: interfaces<{ currency: Currency; types: ProxyTypes }>(),
   constants: {
     proxyDepositBase: parameter(Balance, 1_000_000_000_000n, 'Reserved from an account that has proxies.'),
     proxyDepositFactor: parameter(Balance, 10_000_000_000n, 'Reserved on top for each proxy.'),

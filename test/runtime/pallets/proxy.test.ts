@@ -8,6 +8,7 @@ import { zeroOf } from '../../../runtime/frame/zero.ts';
 import {
   Balances,
   currency,
+  defaultProxyTypes,
   loamRuntime,
   ProxyPallet,
   Sudo,
@@ -125,7 +126,7 @@ describe('the filter', () => {
     );
     const allowed = names.filter((full) => {
       const [pallet, name] = full.split('.');
-      return allows(type, { pallet, name, args: { proxyType: 'Oracle' } });
+      return allows(defaultProxyTypes, type, { pallet, name, args: { proxyType: 'Oracle' } });
     });
     const passesOn = /^Utility\.(batch|batchAll|forceBatch|asDerivative)$/;
     expect(allowed).toEqual(
@@ -138,7 +139,7 @@ describe('the filter', () => {
 
   it('lets no proxy give or take more than it has', () => {
     for (const change of [add, remove]) {
-      const reach = (type) => TYPES.filter((other) => allows(type, change(bob, other)));
+      const reach = (type) => TYPES.filter((other) => allows(defaultProxyTypes, type, change(bob, other)));
       expect(TYPES.map(reach)).toEqual([TYPES, TYPES.slice(1), [], [], []]);
     }
   });
