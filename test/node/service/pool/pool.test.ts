@@ -2,6 +2,7 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { SignatureCache } from '../../../../node/chain/executor/signature-cache.ts';
 import { Bans, MAX_BANS } from '../../../../node/service/pool/bans.ts';
+import { Contents } from '../../../../node/service/pool/contents.ts';
 import { TransactionPool } from '../../../../node/service/pool/pool.ts';
 import { runtimeValidator } from '../../../../node/service/pool/validator.ts';
 import { FINALITY_TIMEOUT_BLOCKS } from '../../../../node/service/pool/watchers.ts';
@@ -166,7 +167,7 @@ describe('the pool', () => {
     onTestFinished(() => vi.useRealTimers());
     const submit = (from, count) =>
       Promise.all(Array.from({ length: count }, (_, index) => pool.submit(tx(from + index, 0), 'peer')));
-    const revalidated = vi.spyOn(pool, 'revalidate');
+    const revalidated = vi.spyOn(Contents.prototype, 'revalidate');
     vi.useFakeTimers({ toFake: ['setTimeout'] });
     await submit(0, 70);
     extend([]);
