@@ -3,8 +3,7 @@ import { Block, Body, type DigestItem, Header, withoutSeal } from '../../../prim
 import { bytesEqual } from '../../../primitives/bytes.ts';
 import { toHex } from '../../../primitives/hex.ts';
 import { type Codec, ScaleError } from '../../../primitives/scale/index.ts';
-import type { Runtime } from '../executor/js/runtime.ts';
-import { type CallOptions, ExecutionError } from '../executor/types.ts';
+import { type CallOptions, ExecutionError, type Runtime } from '../executor/types.ts';
 import { Overlay } from '../state/overlay.ts';
 import type { Changes, ExecutionState } from '../state/types.ts';
 import { ChainError } from './errors.ts';

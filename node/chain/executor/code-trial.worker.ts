@@ -3,7 +3,7 @@ import { workerData } from 'node:worker_threads';
 import { RuntimeVersion } from '../../../primitives/block/index.ts';
 import { STAGES, type TrialRequest, type TrialResult } from './code-trial.ts';
 import { lockDownRealm } from './js/lockdown.ts';
-import { Runtime } from './js/runtime.ts';
+import { JsRuntime } from './js/runtime.ts';
 import { SignatureCache } from './signature-cache.ts';
 import { cachedChecks } from './signature-checks.ts';
 import { ExecutionError } from './types.ts';
@@ -17,7 +17,7 @@ function reach(next: number): void {
 
 function attempt(): TrialResult {
   try {
-    const runtime = new Runtime(code, {
+    const runtime = new JsRuntime(code, {
       signatures: cachedChecks(new SignatureCache()),
       logEnabled: () => false,
       log: () => {},

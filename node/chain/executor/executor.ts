@@ -8,12 +8,10 @@ import { packedOf } from '../state/key-text.ts';
 import { Overlay } from '../state/overlay.ts';
 import type { ExecutionState } from '../state/types.ts';
 import { TRIAL_DEADLINE_MS, type TrialResult, tryInWorker } from './code-trial.ts';
-import type { HostServices } from './js/host.ts';
-import { Runtime } from './js/runtime.ts';
-import { surviveStrayPromises } from './js/stray-promises.ts';
+import { loadRuntime } from './load.ts';
 import { SignatureCache } from './signature-cache.ts';
 import { cachedChecks } from './signature-checks.ts';
-import { type CallOptions, ExecutionError } from './types.ts';
+import { type CallOptions, ExecutionError, type HostServices, type Runtime } from './types.ts';
 
 const MAX_LOADED_RUNTIMES = 8;
 const MAX_REMEMBERED_TRIALS = 32;
@@ -38,8 +36,7 @@ export class Executor {
     if (loaded && !loaded.spoiled) return loaded;
     const code = state.read(bytesKey(CODE_KEY));
     if (!code) throw new ExecutionError('BadCode', 'The state holds no runtime under :code');
-    surviveStrayPromises();
-    const runtime = new Runtime(code, this.#services);
+    const runtime = loadRuntime(code, this.#services);
     this.#runtimes.set(key, runtime);
     return runtime;
   }

@@ -1,4 +1,6 @@
+import type { RuntimeVersion } from '../../../primitives/block/index.ts';
 import type { Host } from '../../../primitives/host.ts';
+import type { Overlay } from '../state/overlay.ts';
 
 export type SignatureChecks = Pick<Host, 'sr25519Verify' | 'ed25519Verify' | 'ecdsaRecover'>;
 export type OffchainHost = Pick<Host, 'generateKey' | 'submitTransaction'>;
@@ -10,6 +12,24 @@ export interface CallOptions {
   readonly offchain?: Partial<OffchainHost>;
   /** A `performance.now()` time. The first use of the host after it fails the call. */
   readonly deadline?: number;
+}
+
+/** What the node lends to every runtime. */
+export interface HostServices extends Pick<Host, 'logEnabled' | 'log'> {
+  readonly signatures: SignatureChecks;
+  /** The encoded version of new code, nothing if it does not load, or `timeout`. */
+  tryCode(code: Uint8Array): Uint8Array | undefined | 'timeout';
+}
+
+/** One loaded `:code`, of whatever kind. Its failures are `ExecutionError`s. */
+export interface Runtime {
+  readonly version: RuntimeVersion;
+  /** The output of `Metadata_metadata`, length prefix included. */
+  readonly metadata: Uint8Array;
+  /** A failure may have left it halfway through anything, so its code must be loaded again. */
+  readonly spoiled: boolean;
+  /** Runs an entry point. Writes go to the overlay, and stay there if the call fails. */
+  call(overlay: Overlay, name: string, input: Uint8Array, options?: CallOptions): Uint8Array;
 }
 
 export type ExecutionErrorCode =

@@ -9,7 +9,7 @@ import { type Host, LOG_LEVELS, type LogLevel } from '../../../../primitives/hos
 import { orderedTrieRoot } from '../../../../primitives/trie/index.ts';
 import { packedOf } from '../../state/key-text.ts';
 import type { Overlay } from '../../state/overlay.ts';
-import { type CallOptions, ExecutionError, type SignatureChecks } from '../types.ts';
+import { type CallOptions, ExecutionError, type HostServices } from '../types.ts';
 import {
   borrowFromGuest,
   copyFromGuest,
@@ -23,13 +23,6 @@ import {
 export const MAX_KEY_BYTES = 8192;
 export const MAX_TRANSACTION_DEPTH = 1024;
 const CHILD_TRIE_PREFIX = ':child_storage:';
-
-/** What the node lends to every runtime. */
-export interface HostServices extends Pick<Host, 'logEnabled' | 'log'> {
-  readonly signatures: SignatureChecks;
-  /** The encoded version of new code, nothing if it does not load, or `timeout`. */
-  tryCode(code: Uint8Array): Uint8Array | undefined | 'timeout';
-}
 
 /** One call into a runtime. */
 export class Session {

@@ -1,4 +1,4 @@
-// One loaded runtime: a bundle, with the parameters of its trailer.
+// A runtime in JavaScript: a bundle, with the parameters of its trailer.
 import { RuntimeVersion } from '../../../../primitives/block/index.ts';
 import { splitCode } from '../../../../primitives/code.ts';
 import { blake2_256 } from '../../../../primitives/hash.ts';
@@ -8,10 +8,10 @@ import { BoundedCache } from '../../../support/bounded-cache.ts';
 import { hexOf } from '../../state/key-text.ts';
 import { MapState } from '../../state/map-state.ts';
 import { Overlay } from '../../state/overlay.ts';
-import { type CallOptions, ExecutionError } from '../types.ts';
+import { type CallOptions, ExecutionError, type HostServices, type Runtime } from '../types.ts';
 import { compileBundle } from './compartment.ts';
 import { copyFromGuest, describeThrown, isExhaustion } from './guest-values.ts';
-import { createHost, type HostServices, Session } from './host.ts';
+import { createHost, Session } from './host.ts';
 import { insideRuntime } from './stack-traces.ts';
 
 export const MAX_CODE_BYTES = 8 << 20;
@@ -39,8 +39,8 @@ function evaluate(bundle: Uint8Array): unknown {
   return run();
 }
 
-export class Runtime {
-  /** The stack or memory ran out inside it, and may have left it halfway through anything. */
+export class JsRuntime implements Runtime {
+  /** The stack or memory ran out inside it. */
   spoiled = false;
   readonly #call: (name: string, input: Uint8Array) => unknown;
   #session: Session | undefined;
@@ -68,7 +68,6 @@ export class Runtime {
     });
   }
 
-  /** Writes go to the overlay, and stay there if the call fails. */
   call(overlay: Overlay, name: string, input: Uint8Array, options: CallOptions = {}): Uint8Array {
     const copy = new Uint8Array(input);
     const session = new Session(overlay, options);
