@@ -100,9 +100,8 @@ export class BlockStore {
   }
 
   /** A block has at most one from each engine: a later one replaces the earlier. */
-  addJustifications(block: BlockInfo, added: readonly Justification[]): void {
-    if (added.length === 0) return;
-    const byEngine = new Map([...this.justifications(block), ...added].map((item) => [item.engine, item]));
+  addJustification(block: BlockInfo, added: Justification): void {
+    const byEngine = new Map([...this.justifications(block), added].map((item) => [item.engine, item]));
     this.#db.put(KEYS.justifications(block), Justifications.encode([...byEngine.values()]));
   }
 

@@ -35,7 +35,6 @@ export function auxKey(key: string): string {
 
 export class ChainView {
   readonly genesis: StoredBlock;
-  readonly origin: string;
   readonly statePruning: Pruning;
   readonly blocksPruning: Pruning;
   best: StoredBlock;
@@ -57,7 +56,6 @@ export class ChainView {
     this.blocks = new BlockStore(db);
     this.nodes = new NodeStore(db, head.nextRecordId);
     this.pruner = new Pruner(db, this.blocks, this.nodes, settings, head);
-    this.origin = settings.origin;
     this.statePruning = settings.statePruning;
     this.blocksPruning = settings.blocksPruning;
     this.genesis = this.blocks.linked(settings.genesisHash);

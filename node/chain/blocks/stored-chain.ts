@@ -24,6 +24,7 @@ import type {
   ImportOptions,
   Justification,
   RewindOptions,
+  WriteOptions,
 } from './types.ts';
 
 export const MAX_FORKS = 1024;
@@ -83,7 +84,7 @@ export class StoredChain extends ChainView implements Chain {
     const block = this.blocks.known(hash);
     if (!this.has(hash)) throw conflict(block, this.finalized);
     this.#write(keyed(aux), sync);
-    if (justification) this.blocks.addJustifications(block, [justification]);
+    if (justification) this.blocks.addJustification(block, justification);
     if (block.number <= this.finalized.number) return;
     this.#moveBest(this.bestContaining(hash) ?? block);
     this.#moveFinalized(block, justification);
@@ -112,7 +113,7 @@ export class StoredChain extends ChainView implements Chain {
     this.finalize(finalized, { sync: false });
   }
 
-  putAux(writes: readonly AuxWrite[], options?: { readonly sync?: boolean }): void {
+  putAux(writes: readonly AuxWrite[], options?: WriteOptions): void {
     this.#write(keyed(writes), options?.sync);
   }
 
@@ -158,8 +159,8 @@ export class StoredChain extends ChainView implements Chain {
     const known = mustBeNew ? undefined : this.blocks.get(info.hash);
     if (known && this.has(known.hash)) return known;
     const parent = this.#parentFor(info);
-    const { origin = 'network', justifications = [], finalize = false } = options;
-    const aux = keyed(this.verify({ ...info, parent, body, origin }).concat(options.aux ?? []));
+    const { origin = 'network', finalize = false } = options;
+    const aux = keyed(this.verify({ ...info, parent, body, origin }));
     const changes = run(parent);
 
     // An abandoned block that still has its state keeps those records: its descendants point at them.
@@ -167,17 +168,16 @@ export class StoredChain extends ChainView implements Chain {
     this.#newest = known ? undefined : block.hash;
     this.pruner.reprieve(block);
     this.blocks.putBody(block, body);
-    this.blocks.addJustifications(block, justifications);
-    this.#write(aux, options.sync ?? (finalize && justifications.length > 0));
+    this.#write(aux, false);
     this.tree.add(block);
 
-    const isBest = finalize || (options.best ?? block.number > this.best.number);
+    const isBest = finalize || block.number > this.best.number;
     this.#announcements.push(() => this.events.emit('imported', { block, body, origin, isBest, changes }));
     if (isBest) {
       this.hot.advance(this.rootIdOf(parent), this.rootIdOf(block), changes);
       this.#moveBest(block);
     }
-    if (finalize) this.#moveFinalized(block, justifications[0]);
+    if (finalize) this.#moveFinalized(block, undefined);
     this.#conclude();
     return block;
   }
@@ -196,7 +196,7 @@ export class StoredChain extends ChainView implements Chain {
     const finalized = isLive ? this.finalized : this.blocks.route(this.finalized, target).ancestor;
     if (finalized.key !== this.finalized.key && !options.pastFinality) throw conflict(target, this.finalized);
     this.rootIdOf(target);
-    this.#write(keyed(options.aux), options.sync);
+    if (options.sync) this.db.requireSync();
 
     if (!isLive) {
       for (const block of this.blocks.route(finalized, target).enacted) this.pruner.reprieve(block);

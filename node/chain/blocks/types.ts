@@ -36,27 +36,23 @@ export interface Route {
 export type AuxWrite = readonly [key: string, value: Uint8Array | undefined];
 
 export interface WriteOptions {
-  /** Written in the same atomic batch. */
-  readonly aux?: readonly AuxWrite[];
   /** Makes `flushed()` wait until the batch would survive a power cut, not only a killed process. */
   readonly sync?: boolean;
 }
 
 export type BlockOrigin = 'own' | 'network' | 'file';
 
-export interface ImportOptions extends WriteOptions {
+export interface ImportOptions {
   /** Defaults to `own` for a built block, and otherwise to `network`. */
   readonly origin?: BlockOrigin;
-  /** Overrides the fork choice, by which a block becomes best if it is higher than the best. */
-  readonly best?: boolean;
-  /** Finalizes the block in the same batch, which is synced by default if it has a justification. */
+  /** Finalizes the block in the same batch. Otherwise it becomes best if it is higher than the best. */
   readonly finalize?: boolean;
-  /** Stored as given: the caller has checked them. */
-  readonly justifications?: readonly Justification[];
 }
 
 export interface FinalizeOptions extends WriteOptions {
   readonly justification?: Justification;
+  /** Written in the same atomic batch. */
+  readonly aux?: readonly AuxWrite[];
 }
 
 export interface RewindOptions extends WriteOptions {
@@ -170,8 +166,6 @@ export interface ChainOptions {
 export interface Chain {
   readonly events: EventEmitter<ChainEvents>;
   readonly genesis: BlockInfo;
-  /** As given with the genesis that the chain began with. */
-  readonly origin: string;
   readonly best: BlockInfo;
   readonly finalized: BlockInfo;
   readonly statePruning: Pruning;
@@ -232,7 +226,7 @@ export interface Chain {
   restore(heads: Heads): void;
 
   getAux(key: string): Uint8Array | undefined;
-  putAux(writes: readonly AuxWrite[], options?: { readonly sync?: boolean }): void;
+  putAux(writes: readonly AuxWrite[], options?: WriteOptions): void;
 
   /** Resolves once every change so far is written. Rejects if the database has failed. */
   flushed(): Promise<void>;

@@ -28,35 +28,47 @@ export interface OpenedChain {
   close(): Promise<void>;
 }
 
-async function buildGenesis(spec: ChainSpec, choice: ChainChoice): Promise<Genesis> {
+/** The chain that the flags ask for. */
+interface Request {
+  readonly spec: ChainSpec;
+  readonly choice: ChainChoice;
+  readonly origin: Origin;
+}
+
+async function buildGenesis({ spec, choice, origin }: Request): Promise<Genesis> {
   const storage = prebuiltGenesis(choice) ?? genesisStorage(await editSpec(spec, choice));
   const isDev = hasDevControls({ get: (wanted) => storage.find(([key]) => bytesEqual(key, wanted))?.[1] });
   return {
     storage,
-    origin: JSON.stringify(originOf(spec, choice)),
+    origin: JSON.stringify(origin),
     ...(isDev && { defaultStatePruning: 'archive' }),
   };
 }
 
-async function openOrBegin(spec: ChainSpec, choice: ChainChoice, directory: string, storage: StorageConfig) {
+/** Gives the chain, and what it began with. */
+async function openOrBegin(request: Request, directory: string, storage: StorageConfig) {
+  const { choice, origin: asked } = request;
+  let began = asked;
   let advice = '';
   const genesis = (storedOrigin: string | undefined) => {
-    if (storedOrigin === undefined) return buildGenesis(spec, choice);
+    if (storedOrigin === undefined) return buildGenesis(request);
     const stored: Origin = JSON.parse(storedOrigin);
-    const asked = originOf(spec, choice);
+    began = stored;
     // A later release builds another genesis from the same preset, or the same spec with no code.
     const sameSource =
       isPreset(choice.chain) || (asked.plainGenesis && asked.plainGenesis === stored.plainGenesis);
-    if (!sameSource) return buildGenesis(spec, choice);
+    if (!sameSource) return buildGenesis(request);
     const added = newFlags(asked, stored);
     if (added.length === 0) return undefined;
     advice = `${added.join(' ')} differs from what the chain began with (${editFlags(stored).join(' ') || 'no such flag'}). `;
     const devStakers = choice.devStakers ?? stored.devStakers;
-    return buildGenesis(spec, { ...choice, set: [...stored.set, ...choice.set], devStakers });
+    const merged = { ...choice, set: [...stored.set, ...choice.set], devStakers };
+    return buildGenesis({ ...request, choice: merged });
   };
   try {
     const { statePruning, blocksPruning } = storage;
-    return await openStoredChain({ directory, genesis, statePruning, blocksPruning });
+    const chain = await openStoredChain({ directory, genesis, statePruning, blocksPruning });
+    return { chain, began };
   } catch (error) {
     if (!(error instanceof ChainError) || error.code !== 'GenesisMismatch') throw error;
     throw new ChainError(error.code, advice + error.message);
@@ -75,16 +87,8 @@ function keepRawSpec(folder: string, info: ChainInfo, chain: Chain): void {
 }
 
 /** A preset's name may reopen a chain that began as something else, which then keeps its own description. */
-async function currentInfo(
-  spec: ChainSpec,
-  choice: ChainChoice,
-  folder: string,
-  chain: Chain,
-): Promise<ChainInfo> {
-  const stored: Origin = JSON.parse(chain.origin);
+async function currentInfo(spec: ChainSpec, folder: string, beganOtherwise: boolean): Promise<ChainInfo> {
   const file = rawSpecFile(folder);
-  const beganOtherwise =
-    isPreset(choice.chain) && stored.plainGenesis !== originOf(spec, choice).plainGenesis;
   const { genesis: _, ...info } = beganOtherwise && fs.existsSync(file) ? await readSpec(file) : spec;
   return info;
 }
@@ -103,15 +107,16 @@ export async function openChain(choice: ChainChoice, storage: StorageConfig): Pr
     }
   };
   try {
-    chain = await openOrBegin(spec, choice, folder, storage);
-    const info = await currentInfo(spec, choice, folder, chain);
+    const origin = originOf(spec, choice);
+    const opened = await openOrBegin({ spec, choice, origin }, folder, storage);
+    chain = opened.chain;
+    const isSameSource = opened.began.plainGenesis === origin.plainGenesis;
+    const info = await currentInfo(spec, folder, isPreset(choice.chain) && !isSameSource);
     if (!isTemporary) keepRawSpec(folder, info, chain);
     const genesis = chain.genesisState();
     const devControls = hasDevControls(genesis);
     // Counting derives keys, which a plain start can do without.
-    const isPlain =
-      isPreset(choice.chain) &&
-      chain.origin === JSON.stringify(originOf(spec, { chain: choice.chain, set: [] }));
+    const isPlain = isPreset(choice.chain) && isSameSource && editFlags(opened.began).length === 0;
     const suris = devControls ? devSuris(isPlain ? 0 : countDevValidators(genesis)) : [];
     return { chain, info, folder, devControls, devSuris: suris, close };
   } catch (error) {

@@ -95,7 +95,8 @@ describe('runtime calls', () => {
     const ended = vi.fn();
     client.call('state_call', 'endless', '0x', toHex(slow.hash)).then(ended, ended);
     for (let tip = chain.genesis; tip.number < 20; ) {
-      tip = addBlock(chain, tip, [], { best: true });
+      tip = addBlock(chain, tip);
+      chain.setHead(tip.hash);
       expect(await client.call('chain_getBlockHash')).toBe(toHex(tip.hash));
     }
     expect(ended).not.toHaveBeenCalled();
@@ -193,7 +194,8 @@ test.each([MAX_REPLAYED_BLOCKS, MAX_REPLAYED_BLOCKS + 1])(
   'a jump of %i blocks ends on the right values',
   async (count) => {
     const chain = await openToyChain();
-    const tip = addBlocks(chain, chain.genesis, count, { best: false }).at(-1);
+    const tip = addBlocks(chain, chain.genesis, count).at(-1);
+    chain.setHead(chain.genesis.hash);
     const client = await serve(chain);
     const updates = await watch(client, 'state_subscribeStorage', [hex('n')]);
     chain.setHead(tip.hash);

@@ -84,15 +84,14 @@ describe('importing', () => {
     const [source, chain] = [await openToyChain(), await openToyChain()];
     const [first, second] = addBlocks(source, source.best, 2).map((block) => blockOf(source, block));
     const seen = record(chain);
-    const aux = [['note', Uint8Array.of(1)]];
+    chain.addVerifier(() => [['note', Uint8Array.of(1)]]);
     const refusals = [
       [second, 'UnknownParent'],
       [{ ...first, header: { ...first.header, number: 2 } }, 'BadBlock'],
       [{ ...first, header: { ...first.header, stateRoot: new Uint8Array(32) } }, 'BadBlock'],
       [{ ...first, extrinsics: [...first.extrinsics, invalidEdit('k', 'v')] }, 'BadBlock'],
     ];
-    for (const [block, code] of refusals)
-      expect(() => chain.importBlock(block, { aux })).toThrow(coded(code));
+    for (const [block, code] of refusals) expect(() => chain.importBlock(block)).toThrow(coded(code));
     expect([seen, chain.unfinalized(), chain.getAux('note')]).toEqual([[], [], undefined]);
 
     for (const block of [first, first, second]) chain.importBlock(block);
