@@ -7,7 +7,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
-import { BareClient } from './bare-client.ts';
+import { RpcClient } from '../cli/tools/client/rpc-client.ts';
 import { type RunningLoam, type SpawnOptions, startLoam } from './loam-process.ts';
 
 const POLL_MS = 100;
@@ -39,7 +39,7 @@ export class NetworkNode {
   /** Nodes talk only to those on the same side. */
   side = 0;
   #process: RunningLoam | undefined;
-  #client: BareClient | undefined;
+  #client: RpcClient | undefined;
   #earlierOutput = '';
 
   constructor(name: string, basePath: string, args: readonly string[], spawnOptions?: SpawnOptions) {
@@ -96,7 +96,7 @@ export class NetworkNode {
     const started = await startLoam(['--base-path', this.basePath, ...args, ...this.args], this.spawnOptions);
     this.#earlierOutput = this.output;
     this.#process = started;
-    this.#client = await BareClient.connect(started.url);
+    this.#client = await RpcClient.connect(started.url);
     this.peerId = z.string().parse(await this.call('system_localPeerId'));
     [this.address = ''] = z.array(z.string()).parse(await this.call('system_localListenAddresses'));
   }

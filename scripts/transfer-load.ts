@@ -1,9 +1,9 @@
 // A steady stream of transfers into a network, and the count of those that became final.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { RpcClient } from '../cli/tools/client/rpc-client.ts';
 import type { KeyPair } from '../primitives/crypto/index.ts';
 import { fromHex, toHex } from '../primitives/hex.ts';
 import { u32 } from '../primitives/scale/index.ts';
-import { BareClient } from './bare-client.ts';
 import { endowments, LOAM, signerFor, transferCall } from './bench/senders.ts';
 import type { NetworkNode } from './local-network.ts';
 
@@ -29,7 +29,7 @@ export class TransferLoad {
 
   /** Signs them all first, so that signing takes no time from the nodes. Each key pays the next. */
   static async sign(node: NetworkNode, keys: readonly KeyPair[], count: number): Promise<TransferLoad> {
-    const client = await BareClient.connect(node.url);
+    const client = await RpcClient.connect(node.url);
     const sign = await signerFor(client);
     client.close();
     const transfers: string[] = [];

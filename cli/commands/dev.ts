@@ -29,7 +29,7 @@ async function send(url: string, method: string, params: unknown[]): Promise<voi
   const { RemoteError, RpcClient, field } = await import('../tools/client/rpc-client.ts');
   const client = await RpcClient.connect(url);
   try {
-    const result = await client.call(method, params);
+    const result = await client.call(method, ...params);
     if (result !== null) console.log(typeof result === 'object' ? JSON.stringify(result) : String(result));
     if (field(result, 'success') === false) process.exitCode = 1;
   } catch (error) {

@@ -1,28 +1,17 @@
 // How long a test waits for an era, and for a way back from it.
-import { BareClient } from '../bare-client.ts';
-import { startLoam } from '../loam-process.ts';
+import type { RpcClient } from '../../cli/tools/client/rpc-client.ts';
+import { withNode } from '../with-node.ts';
 import { milliseconds, repeat } from './measure.ts';
 import type { Row } from './report.ts';
 
 const SAMPLES = 21;
+const DEV = ['--dev', '--sealing', 'manual'];
 
-async function onDevChain<T>(
-  flags: readonly string[],
-  measure: (client: BareClient) => Promise<T>,
-): Promise<T> {
-  const node = await startLoam(['--dev', '--sealing', 'manual', ...flags]);
-  try {
-    return await measure(await BareClient.connect(node.url));
-  } finally {
-    await node.stop();
-  }
-}
-
-const era = (client: BareClient, sparse = false) =>
+const era = (client: RpcClient, sparse = false) =>
   milliseconds(() => client.call('dev_advance', { eras: 1, sparse }));
 
 export default async function (): Promise<Row[]> {
-  const preset = await onDevChain([], async (client) => {
+  const preset = await withNode(DEV, async (client) => {
     const eras = await repeat(SAMPLES, () => era(client));
     const returns = await repeat(SAMPLES, async () => {
       let id: unknown;
@@ -33,7 +22,7 @@ export default async function (): Promise<Row[]> {
     return { eras, returns };
   });
   const longEra = ['--set', 'babe.epochDuration=2400', '--set', 'staking.sessionsPerEra=6'];
-  const sparse = await onDevChain(longEra, (client) => repeat(SAMPLES, () => era(client, true)));
+  const sparse = await withNode([...DEV, ...longEra], (client) => repeat(SAMPLES, () => era(client, true)));
   return [
     { job: 'An era of the dev preset', unit: 'ms', samples: preset.eras, atMost: 50 },
     { job: "A new node's first era", unit: 'ms', samples: preset.eras.slice(0, 1) },

@@ -1,7 +1,6 @@
 // Eras of a chain as populous as Polkadot, through the real node: election, exposures, state root and disk.
 import fs from 'node:fs';
-import { BareClient } from '../bare-client.ts';
-import { startLoam } from '../loam-process.ts';
+import { withNode } from '../with-node.ts';
 import { milliseconds, repeat, residentMiB } from './measure.ts';
 import { median, type Row } from './report.ts';
 
@@ -27,32 +26,28 @@ function peakMiB(pid: number | undefined): number {
   return peak ? Number(peak[1]) / 1024 : residentMiB(pid);
 }
 
-async function runEras(nominators: number): Promise<Run> {
-  const node = await startLoam([
+function runEras(nominators: number): Promise<Run> {
+  const flags = [
     ...['--dev', '--sealing', 'manual'],
     ...['--dev-stakers', `${CANDIDATES - PRESET.validators},${nominators - PRESET.nominators}`],
     ...['--set', `staking.validatorCount=${SEATS}`],
     // Candidates vote too, and no voter is to be left out.
     ...['--set', `staking.maxElectingVoters=${nominators + CANDIDATES}`],
-  ]);
-  try {
-    const client = await BareClient.connect(node.url);
+  ];
+  return withNode(flags, async (client, node) => {
     const block = () => milliseconds(() => client.call('dev_newBlock', {}));
     await block();
     const eras = await repeat(ERAS, () => repeat(PRESET.blocksPerEra, block));
     const next = String(await client.call('state_call', 'GrandpaApi_grandpa_authorities', '0x'));
     const elected = Math.floor((next.length - 2) / 2 / 40);
     if (elected !== SEATS) throw new Error(`${elected} validators were elected, not ${SEATS}`);
-    client.close();
     return {
       nominators,
       eraMs: eras.map((blocks) => blocks.reduce((sum, ms) => sum + ms)),
       electionBlockMs: eras.map((blocks) => Math.max(...blocks)),
       peakMiB: peakMiB(node.child.pid),
     };
-  } finally {
-    await node.stop();
-  }
+  });
 }
 
 /** Guesses from two runs, then steps down until a run bears the guess out. */

@@ -4,14 +4,14 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { z } from 'zod';
+import type { RpcClient } from '../../cli/tools/client/rpc-client.ts';
 import { prefixOf } from '../../node/service/well-known.ts';
 import { concatBytes } from '../../primitives/bytes.ts';
 import { blake2_128, blake2_256 } from '../../primitives/hash.ts';
 import { toHex } from '../../primitives/hex.ts';
 import * as scale from '../../primitives/scale/index.ts';
-import { BareClient } from '../bare-client.ts';
-import { startLoam } from '../loam-process.ts';
 import { fundingEdit } from '../transfer-load.ts';
+import { withNode } from '../with-node.ts';
 import { inFlight, milliseconds, repeat, residentMiB } from './measure.ts';
 import type { Row } from './report.ts';
 import { LOAM, senderKeys, signerFor, transferCall } from './senders.ts';
@@ -50,14 +50,8 @@ function accountEntry(index: number): [string, string] {
   return [toHex(concatBytes(ACCOUNT_PREFIX, blake2_128(account), account)), toHex(info)];
 }
 
-interface DevNode {
-  readonly client: BareClient;
-  readonly pid: number | undefined;
-}
-
-async function withNode<T>(basePath: string, use: (node: DevNode) => Promise<T>): Promise<T> {
-  const storage = ['--base-path', basePath, '--state-pruning', '256'];
-  const node = await startLoam([
+function flags(basePath: string): string[] {
+  return [
     '--dev',
     '--sealing',
     'manual',
@@ -67,18 +61,11 @@ async function withNode<T>(basePath: string, use: (node: DevNode) => Promise<T>)
     // The large block is heavier than a network would allow.
     '--set',
     'system.maxBlockWeight=10000000000000',
-    ...storage,
-  ]);
-  const client = await BareClient.connect(node.url);
-  try {
-    return await use({ client, pid: node.child.pid });
-  } finally {
-    client.close();
-    await node.stop();
-  }
+    ...['--base-path', basePath, '--state-pruning', '256'],
+  ];
 }
 
-async function addAccounts({ client }: DevNode, count: number): Promise<void> {
+async function addAccounts(client: RpcClient, count: number): Promise<void> {
   for (let from = 0; from < count; from += ACCOUNTS_PER_EDIT) {
     const length = Math.min(ACCOUNTS_PER_EDIT, count - from);
     await client.call(
@@ -88,12 +75,12 @@ async function addAccounts({ client }: DevNode, count: number): Promise<void> {
   }
 }
 
-async function readBlock(client: BareClient) {
+async function readBlock(client: RpcClient) {
   return BlockJson.parse(await client.call('chain_getBlock')).block;
 }
 
 /** Gives a function that makes one block of transfers, spread over all the accounts, and times it. */
-async function transferBlocks({ client }: DevNode, accounts: number) {
+async function transferBlocks(client: RpcClient, accounts: number) {
   const sign = await signerFor(client);
   let sent = 0;
   return async (size: number) => {
@@ -113,12 +100,12 @@ async function transferBlocks({ client }: DevNode, accounts: number) {
 async function stateAndBlockSize(folder: string): Promise<Row[]> {
   const [smallPath, largePath] = [path.join(folder, 'small'), path.join(folder, 'large')];
   // Each node is then restarted, so that it finds its accounts on disk.
-  await withNode(smallPath, (node) => addAccounts(node, FEW_ACCOUNTS - SENDERS));
-  await withNode(largePath, (node) => addAccounts(node, MANY_ACCOUNTS - SENDERS));
-  const rounds = await withNode(smallPath, (smallNode) =>
-    withNode(largePath, async (largeNode) => {
-      const few = await transferBlocks(smallNode, FEW_ACCOUNTS - SENDERS);
-      const many = await transferBlocks(largeNode, MANY_ACCOUNTS - SENDERS);
+  await withNode(flags(smallPath), (client) => addAccounts(client, FEW_ACCOUNTS - SENDERS));
+  await withNode(flags(largePath), (client) => addAccounts(client, MANY_ACCOUNTS - SENDERS));
+  const rounds = await withNode(flags(smallPath), (smallClient) =>
+    withNode(flags(largePath), async (largeClient) => {
+      const few = await transferBlocks(smallClient, FEW_ACCOUNTS - SENDERS);
+      const many = await transferBlocks(largeClient, MANY_ACCOUNTS - SENDERS);
       for (const block of [few, many]) await repeat(4, () => block(SMALL_BLOCK));
       return repeat(ROUNDS, async () => ({
         small: await few(SMALL_BLOCK),
@@ -161,11 +148,11 @@ function bytesUnder(folder: string): number {
 }
 
 function longChain(basePath: string): Promise<Row[]> {
-  return withNode(basePath, async ({ client, pid }) => {
+  return withNode(flags(basePath), async (client, node) => {
     const count = LONG_CHAIN / STRETCHES;
     const stretches = await repeat(STRETCHES, async () => ({
       micros: ((await milliseconds(() => client.call('dev_newBlock', { count }))) * 1000) / count,
-      memory: residentMiB(pid),
+      memory: residentMiB(node.child.pid),
       disk: bytesUnder(basePath),
     }));
     const [early, late] = [stretches.slice(WARM_UP_STRETCHES, WARM_UP_STRETCHES + 5), stretches.slice(-5)];

@@ -1,10 +1,10 @@
 // Four validators on one machine: how soon blocks are final, idle and under load, and how fast a node syncs.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
+import { RpcClient } from '../../cli/tools/client/rpc-client.ts';
 import { DigestItem } from '../../primitives/block/index.ts';
 import { findBabePreDigest } from '../../primitives/consensus/index.ts';
 import { fromHex } from '../../primitives/hex.ts';
-import { BareClient } from '../bare-client.ts';
 import { LocalNetwork, type NetworkNode, startNetwork } from '../local-network.ts';
 import { fundingEdit, TransferLoad } from '../transfer-load.ts';
 import { milliseconds, repeat, residentMiB } from './measure.ts';
@@ -23,8 +23,8 @@ const MAX_MIB = 300;
 const HeaderJson = z.object({ digest: z.object({ logs: z.array(z.string()) }) });
 
 /** Collects, for each block that the node finalizes, the slots since its own slot began. */
-async function watchFinality(node: NetworkNode, slotMs: number, delays: number[]): Promise<BareClient> {
-  const client = await BareClient.connect(node.url);
+async function watchFinality(node: NetworkNode, slotMs: number, delays: number[]): Promise<RpcClient> {
+  const client = await RpcClient.connect(node.url);
   let last = await node.finalized();
   const record = async (number: number, now: number) => {
     const { digest } = HeaderJson.parse(await node.call('chain_getHeader', await node.hashAt(number)));

@@ -5,8 +5,7 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { newProject } from '../../cli/tools/runtime-builder/new-project.ts';
-import { BareClient } from '../bare-client.ts';
-import { startLoam } from '../loam-process.ts';
+import { withNode } from '../with-node.ts';
 import { milliseconds, repeat } from './measure.ts';
 import type { Row } from './report.ts';
 
@@ -21,11 +20,9 @@ export default async function (): Promise<Row[]> {
   newProject(folder);
   const pallet = path.join(folder, 'pallets', 'template.ts');
   const source = fs.readFileSync(pallet, 'utf8');
-  const node = await startLoam(['--dev', '--runtime', folder, '--watch']);
-  try {
-    const client = await BareClient.connect(node.url);
+  const samples = await withNode(['--dev', '--runtime', folder, '--watch'], (client, node) => {
     const version = async () => Version.parse(await client.call('state_getRuntimeVersion')).specVersion;
-    const samples = await repeat(SAVES, async (save) => {
+    return repeat(SAVES, async (save) => {
       await sleep(PAUSE_MS);
       const next = (await version()) + 1;
       return milliseconds(async () => {
@@ -34,10 +31,6 @@ export default async function (): Promise<Row[]> {
         if ((await version()) !== next) throw new Error(`The save was not applied:\n${node.output}`);
       });
     });
-    client.close();
-    return [{ job: 'Save to live, migrations run', unit: 'ms', samples, atMost: 1000 }];
-  } finally {
-    await node.stop();
-    fs.rmSync(folder, { recursive: true, force: true });
-  }
+  }).finally(() => fs.rmSync(folder, { recursive: true, force: true }));
+  return [{ job: 'Save to live, migrations run', unit: 'ms', samples, atMost: 1000 }];
 }

@@ -1,13 +1,13 @@
 // Funded accounts that sign transfers, for benchmarks and load scripts.
 
 import { z } from 'zod';
+import type { RpcClient } from '../../cli/tools/client/rpc-client.ts';
 import { encodeExtrinsic, signingMessage } from '../../primitives/block/index.ts';
 import { concatBytes, utf8Encode } from '../../primitives/bytes.ts';
 import { type KeyPair, pairFromSeed } from '../../primitives/crypto/index.ts';
 import { blake2_256 } from '../../primitives/hash.ts';
 import { fromHex, type Hex, toHex } from '../../primitives/hex.ts';
 import { compactU128 } from '../../primitives/scale/index.ts';
-import type { BareClient } from '../bare-client.ts';
 
 export const LOAM = 10n ** 12n;
 
@@ -33,7 +33,7 @@ export function endowments(keys: readonly KeyPair[]): [Hex, string][] {
 /** Signs an immortal transaction with the key's next nonce, counted from 0. */
 export type Signer = (key: KeyPair, call: Uint8Array) => Hex;
 
-export async function signerFor(client: BareClient): Promise<Signer> {
+export async function signerFor(client: RpcClient): Promise<Signer> {
   const genesisHash = fromHex(String(await client.call('chain_getBlockHash', 0)));
   const version = z
     .object({ specVersion: z.number(), transactionVersion: z.number() })

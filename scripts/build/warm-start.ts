@@ -1,7 +1,7 @@
 // What the build prepares so that a dev chain starts sooner. A node runs the same without it.
 import { parseChainSpec } from '../../chain-spec/read.ts';
+import { RpcClient } from '../../cli/tools/client/rpc-client.ts';
 import { savePrebuiltGenesis } from '../../node/service/genesis/prebuilt.ts';
-import { BareClient } from '../bare-client.ts';
 import { runLoam, startLoam } from '../loam-process.ts';
 
 const EVERYDAY_METHODS = [
@@ -23,7 +23,7 @@ async function saveGenesis(): Promise<void> {
 async function saveCodeCache(): Promise<void> {
   const node = await startLoam(['--dev'], { env: { LOAM_SAVE_CODE_CACHE: '1' } });
   try {
-    const client = await BareClient.connect(node.url);
+    const client = await RpcClient.connect(node.url);
     for (const method of EVERYDAY_METHODS) await client.call(method);
     client.close();
   } finally {

@@ -4,9 +4,9 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { RpcClient } from '../../cli/tools/client/rpc-client.ts';
 import { blake2_256 } from '../../primitives/hash.ts';
 import { u32 } from '../../primitives/scale/index.ts';
-import { BareClient } from '../bare-client.ts';
 import { senderKeys } from '../bench/senders.ts';
 import { LoamProcess, startLoam } from '../loam-process.ts';
 import { startNetwork } from '../local-network.ts';
@@ -54,7 +54,7 @@ async function killRepeatedly(victim: Victim, witness: Witness, options: KillOpt
   const random = randomFrom(options.seed);
   for (let kills = 0; ; kills++) {
     const startedAt = performance.now();
-    const client = await BareClient.connect(await victim.start());
+    const client = await RpcClient.connect(await victim.start());
     const startMs = performance.now() - startedAt;
     try {
       await witness.check(client);

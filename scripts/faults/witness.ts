@@ -1,12 +1,12 @@
 // A client that loads a node, remembers what it called final, and holds it to that after a restart.
 import assert from 'node:assert/strict';
 import { z } from 'zod';
+import type { RpcClient } from '../../cli/tools/client/rpc-client.ts';
 import type { KeyPair } from '../../primitives/crypto/index.ts';
 import { blake2_256 } from '../../primitives/hash.ts';
 import { fromHex, toHex } from '../../primitives/hex.ts';
 import { u32 } from '../../primitives/scale/index.ts';
 import { trieRoot } from '../../primitives/trie/index.ts';
-import type { BareClient } from '../bare-client.ts';
 import { LOAM, type Signer, signerFor, transferCall } from '../bench/senders.ts';
 
 const HeaderJson = z.looseObject({ number: z.string(), stateRoot: z.string() });
@@ -26,7 +26,7 @@ export class Witness {
     this.#signed = new Map(keys.map((key) => [key, []]));
   }
 
-  async check(client: BareClient): Promise<void> {
+  async check(client: RpcClient): Promise<void> {
     const heads = () =>
       Promise.all([client.call('chain_getFinalizedHead'), client.call('chain_getBlockHash')]);
     const [finalized, best] = await heads();
@@ -39,7 +39,7 @@ export class Witness {
     }
   }
 
-  async #checkAt(client: BareClient, finalized: unknown, best: unknown): Promise<void> {
+  async #checkAt(client: RpcClient, finalized: unknown, best: unknown): Promise<void> {
     const headerOf = async (hash: unknown) => HeaderJson.parse(await client.call('chain_getHeader', hash));
     if (this.lastFinal) {
       const number = Number(this.lastFinal.number);
@@ -80,7 +80,7 @@ export class Witness {
   }
 
   /** Call it after `check`. Each sender then sends one transfer after another, until the connection ends. */
-  async load(client: BareClient): Promise<void> {
+  async load(client: RpcClient): Promise<void> {
     this.#sign ??= await signerFor(client);
     await client.subscribe('chain_subscribeFinalizedHeads', [], (header) => {
       this.lastFinal = HeaderJson.parse(header);
@@ -88,8 +88,10 @@ export class Witness {
     for (const [key, signed] of this.#signed) void this.#send(client, this.#sign, key, signed);
   }
 
-  async #send(client: BareClient, sign: Signer, key: KeyPair, signed: string[]): Promise<void> {
-    for (let nonce = this.#nonces.get(key) ?? 0; client.socket.readyState === client.socket.OPEN; nonce++) {
+  async #send(client: RpcClient, sign: Signer, key: KeyPair, signed: string[]): Promise<void> {
+    let connected = true;
+    client.onClose(() => (connected = false));
+    for (let nonce = this.#nonces.get(key) ?? 0; connected; nonce++) {
       // Each goes to a new account, so that the trie grows as well as changes.
       signed[nonce] ??= sign(
         key,

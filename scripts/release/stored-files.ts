@@ -2,13 +2,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import zlib from 'node:zlib';
+import type { RpcClient } from '../../cli/tools/client/rpc-client.ts';
 import { pairFromSuri } from '../../primitives/crypto/index.ts';
 import { toHex } from '../../primitives/hex.ts';
 import { bytes, str, tuple, vec } from '../../primitives/scale/index.ts';
-import type { BareClient } from '../bare-client.ts';
 import { LOAM, signerFor, transferCall } from '../bench/senders.ts';
 import { runLoam } from '../loam-process.ts';
-import { finalizedPast, ON_LOOPBACK, withNode } from './with-node.ts';
+import { finalizedPast, ON_LOOPBACK, withNode } from '../with-node.ts';
 
 const Archive = vec(tuple(str, bytes));
 const STASH = '//Alice//stash';
@@ -36,7 +36,7 @@ async function loam(...args: string[]): Promise<void> {
   if (code !== 0) throw new Error(stderr);
 }
 
-async function makeDevChain(client: BareClient) {
+async function makeDevChain(client: RpcClient) {
   const bob = pairFromSuri('sr25519', '//Bob//stash').accountId;
   const sign = await signerFor(client);
   await client.call(
@@ -53,7 +53,7 @@ async function makeDevChain(client: BareClient) {
   };
 }
 
-async function makeValidator(client: BareClient) {
+async function makeValidator(client: RpcClient) {
   await finalizedPast(client, 12);
   return {
     finalized: await client.call('chain_getFinalizedHead'),

@@ -13,7 +13,7 @@ import { CODE_KEY } from '../../primitives/code.ts';
 import { fromHex } from '../../primitives/hex.ts';
 import { BUNDLE_VARIABLE, HOST_VERSION } from '../../primitives/host.ts';
 import { bytes, option } from '../../primitives/scale/index.ts';
-import { ON_LOOPBACK, withNode } from './with-node.ts';
+import { ON_LOOPBACK, withNode } from '../with-node.ts';
 
 function namesIn(module: object): string[] {
   return Object.entries(module).flatMap(([name, value]) => {

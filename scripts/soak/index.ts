@@ -64,7 +64,7 @@ async function soak(network: LocalNetwork): Promise<Row[]> {
   await network.until('every client to hear of it', () =>
     [control, ...readers].every(({ finalized }) => finalized >= last),
   );
-  stuck.close();
+  stuck.terminate();
 
   const heights = Array.from({ length: last - from + 1 }, (_, index) => from + index);
   const heard = ({ finalizedAt }: Subscriber, height: number) =>

@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { FORMAT_VERSION } from '../../node/chain/db/folder.ts';
 import { devFlags, unpack, validatorFlags } from '../../scripts/release/stored-files.ts';
-import { finalizedPast, withNode } from '../../scripts/release/with-node.ts';
+import { finalizedPast, withNode } from '../../scripts/with-node.ts';
 import { runLoam, tempFolder } from '../support/node.ts';
 
 const formats = Array.from({ length: FORMAT_VERSION }, (_, i) => i + 1);

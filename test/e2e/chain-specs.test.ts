@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { BareClient, runLoam, startLoam, tempFolder } from '../support/node.ts';
+import { withNode } from '../../scripts/with-node.ts';
+import { runLoam, startLoam, tempFolder } from '../support/node.ts';
 import { connectApi, devPair } from '../support/polkadot-js.ts';
 
 function saved(content) {
@@ -16,21 +17,10 @@ async function buildSpec(...args) {
   return stdout;
 }
 
-/** Starts a dev node, asks it something, and stops it with Ctrl-C. */
-async function withNode(args, ask) {
-  const node = await startLoam(['--dev', '--sealing', 'manual', ...args]);
-  const client = await BareClient.connect(node.url);
-  try {
-    return await ask(client, node);
-  } finally {
-    client.close();
-    expect((await node.stop()).code, node.output).toBe(0);
-  }
-}
-
-const genesisOf = (...args) => withNode(args, (client) => client.call('chain_getBlockHash', 0));
-const headOf = (...args) => withNode(args, (client) => client.call('chain_getBlockHash'));
-const extend = (...args) => withNode(args, (client) => client.call('dev_newBlock', { count: 2 }));
+const withDevNode = (args, use) => withNode(['--dev', '--sealing', 'manual', ...args], use);
+const genesisOf = (...args) => withDevNode(args, (client) => client.call('chain_getBlockHash', 0));
+const headOf = (...args) => withDevNode(args, (client) => client.call('chain_getBlockHash'));
+const extend = (...args) => withDevNode(args, (client) => client.call('dev_newBlock', { count: 2 }));
 
 async function refusal(...args) {
   const { code, stdout, stderr } = await runLoam(args);
@@ -80,7 +70,7 @@ test('--set changes constants and balances, exactly', async () => {
     'staking.bondingDuration=9',
     `balances.balances[13]=["//Rich",${amount}]`,
   ];
-  await withNode(
+  await withDevNode(
     sets.flatMap((set) => ['--set', set]),
     async (_, node) => {
       const api = await connectApi(node.url);
@@ -149,7 +139,7 @@ describe('a base path', () => {
     expect(message).toContain(await genesisOf('--chain', other));
 
     expect(await headOf(...base, '--chain', path.join(folder, 'chains/dev/chain-spec.json'))).toBe(head);
-    const byPreset = await withNode(base, (client) =>
+    const byPreset = await withDevNode(base, (client) =>
       Promise.all([client.call('chain_getBlockHash'), client.call('system_chain')]),
     );
     expect(byPreset).toEqual([head, 'Mine']);
@@ -158,7 +148,7 @@ describe('a base path', () => {
   test('is purged only when stopped and confirmed, and keeps its keys', async () => {
     const folder = tempFolder();
     const purge = ['purge-chain', '--dev', '--base-path', folder];
-    const [head, keys] = await withNode(['--base-path', folder], async (client) => {
+    const [head, keys] = await withDevNode(['--base-path', folder], async (client) => {
       expect(await refusal(...purge, '-y')).toContain('in use');
       return [await client.call('dev_newBlock'), await client.call('author_rotateKeys')];
     });
@@ -166,7 +156,7 @@ describe('a base path', () => {
     expect(await headOf('--base-path', folder)).toBe(head);
 
     expect((await runLoam(purge, { input: 'y\n' })).code).toBe(0);
-    await withNode(['--base-path', folder, '--set', 'babe.epochDuration=8'], async (client) => {
+    await withDevNode(['--base-path', folder, '--set', 'babe.epochDuration=8'], async (client) => {
       expect((await client.call('chain_getHeader')).number).toBe('0x0');
       expect(await client.call('author_hasSessionKeys', keys)).toBe(true);
     });
@@ -183,7 +173,7 @@ describe('a base path', () => {
 
 test('a node from a raw spec holds the keys of its --dev-stakers validators', async () => {
   const spec = saved(await buildSpec('--dev', '--raw', '--dev-stakers', '6,2'));
-  await withNode(['--chain', spec], async (client) => {
+  await withDevNode(['--chain', spec], async (client) => {
     const holds = (index) =>
       client.call(
         'author_hasKey',

@@ -5,7 +5,7 @@ import { MAX_WAITING_CONTROLS } from '../../node/service/dev/driver.ts';
 import { MAX_SNAPSHOTS } from '../../node/service/dev/history.ts';
 import { alice, bob, GENESIS_TIME, LAG, SLOT, stashes, useDevNode } from '../support/dev-node.ts';
 import { fuzz } from '../support/fuzz.ts';
-import { BareClient, startLoam } from '../support/node.ts';
+import { RpcClient, startLoam } from '../support/node.ts';
 import { devPair, LOAM } from '../support/polkadot-js.ts';
 import { watch } from '../support/rpc.ts';
 
@@ -34,7 +34,7 @@ describe('dev_newBlock', () => {
   });
 
   it('leaves RPC answering while it runs, and ends when its caller leaves', async () => {
-    const caller = await BareClient.connect(node.url);
+    const caller = await RpcClient.connect(node.url);
     caller.call('dev_newBlock', { count: 1e9 }).catch(() => {});
     await vi.waitFor(async () => expect(await best()).toBeGreaterThan(20), 20_000);
 
@@ -465,7 +465,7 @@ it('answers any JSON with a result or a refusal of its own', async () => {
 
 it('refuses controls where unsafe methods are off', async () => {
   const guarded = await startLoam(['--dev', '--rpc-methods', 'safe']);
-  const client = await BareClient.connect(guarded.url);
+  const client = await RpcClient.connect(guarded.url);
   const controls = (await client.call('rpc_methods')).methods.filter((name) => /^(dev|engine)_/.test(name));
   expect(controls).toHaveLength(14);
   for (const name of controls) await expect(client.call(name)).rejects.toThrow(/unsafe/);

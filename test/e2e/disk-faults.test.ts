@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
-import { BareClient, LOAM_COMMAND, runLoam, startLoam, tempFolder } from '../support/node.ts';
+import { LOAM_COMMAND, RpcClient, runLoam, startLoam, tempFolder } from '../support/node.ts';
 
 const isRoot = process.getuid?.() === 0;
 /** Root writes to anything, unless it runs in a user namespace of its own. */
@@ -47,7 +47,7 @@ beforeAll(async () => {
   original = tempFolder();
   for (let run = 0; run < 2; run++) {
     const node = await startLoam(flags(original));
-    const client = await BareClient.connect(node.url);
+    const client = await RpcClient.connect(node.url);
     head = await client.call('dev_newBlock', { count: 5 });
     client.close();
     await node.stop();
@@ -99,7 +99,7 @@ test('a base path in use', async () => {
   const node = await startLoam(flags(basePath));
   onTestFinished(() => node.stop());
   expectOneMessage(await runLoam(flags(basePath)), /^error: .* is already in use/);
-  const client = await BareClient.connect(node.url);
+  const client = await RpcClient.connect(node.url);
   const next = await client.call('dev_newBlock');
   client.close();
   await node.stop();
@@ -127,7 +127,7 @@ test.skipIf(!canDropRoot).each([
 test('a disk that fills while the node runs, and is still full at the next start', async () => {
   const basePath = copyOfChain();
   const node = await startLoam(flags(basePath), behind('ulimit -f 2000; exec'));
-  const client = await BareClient.connect(node.url);
+  const client = await RpcClient.connect(node.url);
   const sealed = [];
   await expect(async () => {
     for (;;) sealed.push(await client.call('dev_newBlock'));

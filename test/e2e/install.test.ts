@@ -6,7 +6,7 @@ import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { PACKAGE_ROOT } from '../../node/support/assets.ts';
 import { install, installTarball, run, userEnv } from '../support/install.ts';
-import { BareClient } from '../support/node.ts';
+import { RpcClient } from '../support/node.ts';
 
 const INSTALL_TIMEOUT = 600_000;
 
@@ -62,7 +62,7 @@ describe.each([
         });
         closed.then(() => reject(new Error(log)));
       });
-      const client = await BareClient.connect(url);
+      const client = await RpcClient.connect(url);
       expect(await client.call('dev_advance', { eras: 1 })).toMatchObject({ era: 1 });
       client.close();
     } finally {

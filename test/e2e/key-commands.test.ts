@@ -3,7 +3,7 @@ import path from 'node:path';
 import { encodeAddress, mnemonicToMiniSecret } from '@polkadot/util-crypto';
 import { describe, expect, it } from 'vitest';
 import { toHex } from '../../primitives/hex.ts';
-import { BareClient, runLoam, startLoam, tempFolder } from '../support/node.ts';
+import { RpcClient, runLoam, startLoam, tempFolder } from '../support/node.ts';
 import { devPair } from '../support/polkadot-js.ts';
 
 const PHRASE = 'legal winner thank year wave sausage worth useful legal winner thank yellow';
@@ -53,7 +53,7 @@ describe('loam key', () => {
     const gran = toHex(devPair(PHRASE, 'ed25519').publicKey);
     expect((await key(['insert', '--key-type', 'gran', ...place], PHRASE)).stdout).toBe(`${gran}\n`);
     const node = await startLoam(['--dev', ...place]);
-    const rpc = await BareClient.connect(node.url);
+    const rpc = await RpcClient.connect(node.url);
     expect(await rpc.call('author_hasKey', gran, 'gran')).toBe(true);
     const rotated = await rpc.call('author_rotateKeys');
     expect(await rpc.call('author_hasSessionKeys', rotated)).toBe(true);

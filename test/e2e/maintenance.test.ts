@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { withNode } from '../../scripts/with-node.ts';
 import { startNetwork } from '../support/network.ts';
-import { BareClient, runLoam, startLoam, tempFolder } from '../support/node.ts';
+import { runLoam, tempFolder } from '../support/node.ts';
 import { connectApi, devPair } from '../support/polkadot-js.ts';
 
 const dev = (basePath) => ['--dev', '--base-path', basePath];
@@ -21,16 +22,7 @@ async function refusal(args, options?) {
 
 const chainInfo = async (flags) => JSON.parse((await succeed(['chain-info', ...flags])).stdout);
 
-async function withNode(flags, use) {
-  const node = await startLoam([...flags, '--sealing', 'manual']);
-  const client = await BareClient.connect(node.url);
-  try {
-    return await use(client, node);
-  } finally {
-    client.close();
-    expect((await node.stop()).code, node.output).toBe(0);
-  }
-}
+const withManualNode = (flags, use) => withNode([...flags, '--sealing', 'manual'], use);
 
 function copyOf(basePath) {
   const copy = tempFolder();
@@ -46,7 +38,7 @@ describe('a dev chain with a transfer, a restart and an era change', () => {
 
   beforeAll(async () => {
     basePath = tempFolder();
-    const before = await withNode(dev(basePath), async (client, node) => {
+    const before = await withManualNode(dev(basePath), async (client, node) => {
       const api = await connectApi(node.url);
       await api.tx.balances
         .transferKeepAlive(devPair('//Bob').address, 12_345n)
@@ -54,7 +46,7 @@ describe('a dev chain with a transfer, a restart and an era change', () => {
       await api.disconnect();
       return client.call('dev_newBlock', { count: 3 });
     });
-    await withNode(dev(basePath), async (client) => {
+    await withManualNode(dev(basePath), async (client) => {
       expect(await client.call('chain_getFinalizedHead')).toBe(before);
       head = await client.call('dev_advance', { eras: 1 });
       hashes = await client.call('chain_getBlockHash', [...Array(head.number + 1).keys()]);
@@ -120,8 +112,9 @@ describe('a dev chain with a transfer, a restart and an era change', () => {
   test("export-state gives a chain spec whose genesis has the block's state root", async () => {
     const file = path.join(tempFolder(), 'state.json');
     fs.writeFileSync(file, (await succeed(['export-state', '2', ...dev(basePath)])).stdout);
-    const header = await withNode(['--chain', file, '--tmp', '--port', '0', '--no-prometheus'], (client) =>
-      client.call('chain_getHeader'),
+    const header = await withManualNode(
+      ['--chain', file, '--tmp', '--port', '0', '--no-prometheus'],
+      (client) => client.call('chain_getHeader'),
     );
     expect(header.stateRoot).toBe(JSON.parse(lines[1]).block.header.stateRoot);
   });
@@ -140,7 +133,7 @@ describe('a dev chain with a transfer, a restart and an era change', () => {
     expect((await succeed(['revert', String(head.number - 2), ...copy])).stderr).toContain(
       `Best #2 (${hashes[2]})`,
     );
-    const header = await withNode(copy, async (client) =>
+    const header = await withManualNode(copy, async (client) =>
       client.call('chain_getHeader', await client.call('dev_newBlock')),
     );
     expect(header).toMatchObject({ number: '0x3', parentHash: hashes[2] });

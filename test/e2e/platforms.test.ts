@@ -4,7 +4,7 @@ import path from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { distPath, PACKAGE_ROOT } from '../../node/support/assets.ts';
 import { run } from '../support/install.ts';
-import { BareClient, runLoam, startLoam, tempFolder } from '../support/node.ts';
+import { RpcClient, runLoam, startLoam, tempFolder } from '../support/node.ts';
 import { connectApi, devPair, LOAM, send } from '../support/polkadot-js.ts';
 
 /** Paths of other Node binaries, which .ci/run installs. */
@@ -14,7 +14,7 @@ const blocks = path.join(tempFolder(), 'blocks');
 let hashes;
 
 async function ends(node) {
-  const client = await BareClient.connect(node.url);
+  const client = await RpcClient.connect(node.url);
   const found = [await client.call('chain_getBlockHash', 0), await client.call('chain_getBlockHash')];
   client.close();
   return found;
@@ -46,7 +46,7 @@ async function expectSameChain(options) {
     options,
   );
   expect(await ends(node)).toEqual(hashes);
-  const client = await BareClient.connect(node.url);
+  const client = await RpcClient.connect(node.url);
   expect(await client.call('dev_advance', { eras: 1 })).toMatchObject({ era: 2 });
   client.close();
   expect((await node.stop()).code).toBe(0);

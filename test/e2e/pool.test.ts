@@ -1,6 +1,6 @@
 // The pool as polkadot-js meets it. The node seals only when asked.
 import { afterAll, afterEach, beforeAll, describe, expect, it, vi } from 'vitest';
-import { BareClient, QUICKLY, SMALL_HEAP, startLoam } from '../support/node.ts';
+import { QUICKLY, RpcClient, SMALL_HEAP, startLoam } from '../support/node.ts';
 import { connectApi, devPair, LOAM } from '../support/polkadot-js.ts';
 
 const POOL_LIMIT = 200;
@@ -10,7 +10,7 @@ let node, api, rpc, start;
 beforeAll(async () => {
   const flags = ['--sealing', 'manual', '--finality-lag', '2', '--pool-limit', String(POOL_LIMIT)];
   node = await startLoam(['--dev', ...flags, '--tx-ban-seconds', '600'], { env: SMALL_HEAP });
-  [api, rpc] = await Promise.all([connectApi(node.url), BareClient.connect(node.url)]);
+  [api, rpc] = await Promise.all([connectApi(node.url), RpcClient.connect(node.url)]);
   await seal();
   start = await rpc.call('dev_snapshot');
 });

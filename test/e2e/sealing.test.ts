@@ -1,6 +1,6 @@
 // When a dev chain makes blocks, and in which slots.
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { BareClient, runLoam, startLoam, tempFolder } from '../support/node.ts';
+import { RpcClient, runLoam, startLoam, tempFolder } from '../support/node.ts';
 import { connectApi, devPair, include, LOAM } from '../support/polkadot-js.ts';
 
 const [alice, bob] = [devPair('//Alice'), devPair('//Bob')];
@@ -9,7 +9,7 @@ const open = [];
 
 async function start(...flags) {
   const node = await startLoam(['--dev', ...flags]);
-  const [api, rpc] = await Promise.all([connectApi(node.url), BareClient.connect(node.url)]);
+  const [api, rpc] = await Promise.all([connectApi(node.url), RpcClient.connect(node.url)]);
   const stop = () => api.disconnect().then(() => node.stop());
   open.push(stop);
   const best = async () => Number((await rpc.call('chain_getHeader')).number);

@@ -1,13 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { RpcClient } from '../../cli/tools/client/rpc-client.ts';
 import { runtimeFrom } from '../../cli/tools/runtime-builder/project.ts';
 import { copyChain } from '../../cli/tools/runtime-builder/state-copy.ts';
 import { toHex } from '../../primitives/hex.ts';
 import { project, writeFiles } from '../cli/tools/runtime-builder/support.ts';
 import { startNetwork } from '../support/network.ts';
-import { BareClient, runLoam, startLoam, tempFolder } from '../support/node.ts';
+import { RpcClient, runLoam, startLoam, tempFolder } from '../support/node.ts';
 import { connectApi, devPair, errorName, send } from '../support/polkadot-js.ts';
 
 const alice = devPair('//Alice');
@@ -77,7 +76,7 @@ describe('a dev chain', () => {
     onTestFinished(() => rpc.close());
     const { storage, hash } = await copyChain(rpc);
     expect(storage.size).toBeGreaterThan(1000);
-    expect(storage.size).toBe((await rpc.call('state_getKeys', ['0x', toHex(hash)])).length);
+    expect(storage.size).toBe((await rpc.call('state_getKeys', '0x', toHex(hash))).length);
     await expect(copyChain(rpc, 1000)).rejects.toThrow('over 1000 bytes');
   });
 
@@ -208,7 +207,7 @@ test('the recipes run as one chain, whose calls and types polkadot-js decodes', 
   await node.waitFor(/greetings: One more/);
   expect(node.output).not.toContain('Hello from the runtime');
 
-  const client = await BareClient.connect(node.url);
+  const client = await RpcClient.connect(node.url);
   onTestFinished(() => client.close());
   await client.call('author_submitExtrinsic', tx.heartbeat.beat(1).toHex());
   await vi.waitFor(async () => expect((await query.heartbeat.beats()).toNumber()).toBe(1), PATIENT);

@@ -5,7 +5,7 @@ import { method, subscription } from '../../rpc/method.ts';
 import * as p from '../../rpc/params.ts';
 import { DEFAULT_ORIGINS } from '../../rpc/server/access.ts';
 import { startServer } from '../../rpc/server/server.ts';
-import { BareClient } from '../support/node.ts';
+import { RpcClient } from '../support/node.ts';
 import { httpRequest, rawSocket, request, watch } from '../support/rpc.ts';
 
 const MIB = 1024 * 1024;
@@ -109,7 +109,7 @@ describe('requests', () => {
 
   test('a slow call does not hold up later ones', async () => {
     const { url, seen } = await serve();
-    const client = await BareClient.connect(url);
+    const client = await RpcClient.connect(url);
     const slow = client.call('held');
     expect(await client.call('echo', 1)).toBe(1);
     seen.release.open('late');
@@ -140,7 +140,7 @@ describe('subscriptions', () => {
 
   test('only its own connection ends one, and a closed connection ends all', async () => {
     const { url, seen } = await serve();
-    const [client, other] = [await BareClient.connect(url), await BareClient.connect(url)];
+    const [client, other] = [await RpcClient.connect(url), await RpcClient.connect(url)];
     const [{ id }] = [await watch(client, 'feed'), await watch(client, 'feed')];
     expect(await other.call('unfeed', id)).toBe(false);
     expect([await client.call('unfeed', id), await client.call('unfeed', id)]).toEqual([true, false]);
@@ -203,7 +203,7 @@ describe('pressure', () => {
     const deaf = await rawSocket(url);
     await deaf.ask(request('feed'));
     deaf.socket.pause();
-    const feed = await watch(await BareClient.connect(url), 'feed');
+    const feed = await watch(await RpcClient.connect(url), 'feed');
     await feed.next();
 
     const filler = 'x'.repeat(MIB / 2);
@@ -221,7 +221,7 @@ describe('pressure', () => {
 
   test('calls past the bound on those in flight wait for a place', async () => {
     const { url, httpUrl, seen } = await serve();
-    const client = await BareClient.connect(url);
+    const client = await RpcClient.connect(url);
     const calls = Array.from({ length: MAX_CALLS_IN_FLIGHT + 10 }, () => client.call('held'));
     await vi.waitFor(() => expect(seen.calls).toBe(MAX_CALLS_IN_FLIGHT), 30_000);
     await roundTrips(httpUrl);

@@ -1,6 +1,6 @@
 // One manually sealed node for a whole test file, put back to genesis after each test.
 import { afterAll, afterEach } from 'vitest';
-import { BareClient, startLoam } from './node.ts';
+import { RpcClient, startLoam } from './node.ts';
 import { connectApi, devPair, LOAM } from './polkadot-js.ts';
 
 export const LAG = 3;
@@ -20,7 +20,7 @@ export const stashes = ['Alice', 'Bob', 'Charlie', 'Dave'].map((name) => devPair
 
 export async function useDevNode() {
   const node = await startLoam(FLAGS);
-  const [api, rpc] = await Promise.all([connectApi(node.url), BareClient.connect(node.url)]);
+  const [api, rpc] = await Promise.all([connectApi(node.url), RpcClient.connect(node.url)]);
   const start = await rpc.call('dev_snapshot');
   afterEach(() => rpc.call('dev_revert', start));
   afterAll(() => api.disconnect().then(() => node.stop()));

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 
-export { BareClient, RemoteError } from '../../scripts/bare-client.ts';
+export { RpcClient } from '../../cli/tools/client/rpc-client.ts';
 export { LOAM_COMMAND, LoamProcess, runLoam, startLoam } from '../../scripts/loam-process.ts';
 
 /** The caps under which a limit must refuse: the node's environment, and the test's options. */

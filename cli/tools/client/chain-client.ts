@@ -116,21 +116,16 @@ export class ChainClient {
   async #watch(extrinsic: string, until: 'inBlock' | 'finalized'): Promise<string> {
     let settle: (outcome: string | Error) => void = () => {};
     const settled = new Promise<string | Error>((resolve) => (settle = resolve));
-    const stop = await this.rpc.subscribe(
-      'author_submitAndWatchExtrinsic',
-      [extrinsic],
-      'author_unwatchExtrinsic',
-      (status) => {
-        const blockHash = field(status, until) ?? field(status, 'finalized');
-        const lost = LOST_STATUSES.find((name) => status === name || field(status, name) !== undefined);
-        if (typeof blockHash === 'string') settle(blockHash);
-        else if (lost) settle(new Error(`The node gave the transaction up as ${lost}`));
-      },
-    );
+    const id = await this.rpc.subscribe('author_submitAndWatchExtrinsic', [extrinsic], (status) => {
+      const blockHash = field(status, until) ?? field(status, 'finalized');
+      const lost = LOST_STATUSES.find((name) => status === name || field(status, name) !== undefined);
+      if (typeof blockHash === 'string') settle(blockHash);
+      else if (lost) settle(new Error(`The node gave the transaction up as ${lost}`));
+    });
     const forget = this.rpc.onClose(settle);
     const outcome = await settled;
     forget();
-    stop();
+    this.rpc.unsubscribe('author_unwatchExtrinsic', id);
     if (outcome instanceof Error) throw outcome;
     return outcome;
   }
@@ -147,7 +142,7 @@ export class ChainClient {
   }
 
   async #ask<T>(shape: z.ZodType<T>, method: string, ...params: unknown[]): Promise<T> {
-    const answer = shape.safeParse(await this.rpc.call(method, params));
+    const answer = shape.safeParse(await this.rpc.call(method, ...params));
     if (!answer.success) throw new Error(`The node's answer to ${method} has an unexpected form`);
     return answer.data;
   }

@@ -1,4 +1,4 @@
-// JSON-RPC over a WebSocket, for the commands that talk to a running node.
+// JSON-RPC over a WebSocket, for all that talks to a running node: commands, scripts and tests.
 import { WebSocket } from 'ws';
 
 const CONNECT_TIMEOUT_MS = 10_000;
@@ -102,22 +102,18 @@ export class RpcClient {
     });
   }
 
-  call(method: string, params: readonly unknown[] = []): Promise<unknown> {
+  call(method: string, ...params: unknown[]): Promise<unknown> {
     return this.#send(method, params, undefined);
   }
 
-  /** Resolves to a function that ends the subscription. */
-  async subscribe(
-    method: string,
-    params: readonly unknown[],
-    unsubscribeMethod: string,
-    listener: Listener,
-  ): Promise<() => void> {
-    const id = await this.#send(method, params, listener);
-    return () => {
-      // The node may have ended it first, or be gone; either way it is over.
-      if (this.#listeners.delete(id)) this.call(unsubscribeMethod, [id]).catch(() => {});
-    };
+  /** Resolves to the subscription's id. */
+  subscribe(method: string, params: readonly unknown[], listener: Listener): Promise<unknown> {
+    return this.#send(method, params, listener);
+  }
+
+  unsubscribe(method: string, id: unknown): void {
+    // The node may have ended it first, or be gone; either way it is over.
+    if (this.#listeners.delete(id)) this.call(method, id).catch(() => {});
   }
 
   /** Unlike a wait on `closed`, this can be given up, by calling what it returns. */

@@ -62,7 +62,7 @@ async function showAnswers(url: string, last: number, stop: AbortSignal): Promis
   let wake = () => {};
   rpc.onClose(() => wake());
   try {
-    await rpc.subscribe('chain_subscribeNewHeads', [], 'chain_unsubscribeNewHeads', () => wake());
+    await rpc.subscribe('chain_subscribeNewHeads', [], () => wake());
     for (let shown = 0; shown < last; ) {
       const woken = new Promise<void>((resolve) => (wake = resolve));
       const at = await client.at();

@@ -25,7 +25,7 @@ async function serve(rpc: RpcClient, reporter: Reporter, onFollowing: () => void
     lost = error;
     wake();
   });
-  await rpc.subscribe('chain_subscribeNewHeads', [], 'chain_unsubscribeNewHeads', () => wake());
+  await rpc.subscribe('chain_subscribeNewHeads', [], () => wake());
   onFollowing();
   while (!lost) {
     const woken = new Promise<void>((resolve) => (wake = resolve));

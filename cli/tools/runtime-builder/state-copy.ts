@@ -24,7 +24,7 @@ function listFrom(method: string, answer: unknown): unknown[] {
 async function valuesOf(rpc: RpcClient, keys: unknown[], hash: string): Promise<unknown[]> {
   const method = 'state_queryStorageAt';
   try {
-    return listFrom(method, field(listFrom(method, await rpc.call(method, [keys, hash]))[0], 'changes'));
+    return listFrom(method, field(listFrom(method, await rpc.call(method, keys, hash))[0], 'changes'));
   } catch (error) {
     if (!(error instanceof RemoteError) || keys.length === 1) throw error;
     const half = keys.length >> 1;
@@ -39,14 +39,14 @@ async function valuesOf(rpc: RpcClient, keys: unknown[], hash: string): Promise<
 export async function copyChain(rpc: RpcClient, maxBytes = MAX_COPY_BYTES): Promise<ChainCopy> {
   const hash = String(await rpc.call('chain_getBlockHash'));
   const [header, version] = await Promise.all([
-    rpc.call('chain_getHeader', [hash]),
-    rpc.call('state_getRuntimeVersion', [hash]),
+    rpc.call('chain_getHeader', hash),
+    rpc.call('state_getRuntimeVersion', hash),
   ]);
   const storage = new Map<string, Uint8Array>();
   let bytes = 0;
   for (let after: unknown = null; after !== undefined; ) {
     const method = 'state_getKeysPaged';
-    const keys = listFrom(method, await rpc.call(method, ['0x', KEYS_PER_PAGE, after, hash]));
+    const keys = listFrom(method, await rpc.call(method, '0x', KEYS_PER_PAGE, after, hash));
     for (const pair of keys.length > 0 ? await valuesOf(rpc, keys, hash) : []) {
       const [key, value] = [fromHex(String(field(pair, '0'))), fromHex(String(field(pair, '1')))];
       storage.set(bytesKey(key), value);

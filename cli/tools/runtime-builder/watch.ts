@@ -95,7 +95,7 @@ class Upgrader {
       throw new Error('The chain was upgraded in the meantime: save again');
     }
     const call = toHex(concatBytes(SET_CODE, scale.bytes.encode(code)));
-    const outcome = await this.#rpc.call('dev_dispatch', [{ origin: 'root', call }]);
+    const outcome = await this.#rpc.call('dev_dispatch', { origin: 'root', call });
     if (!field(outcome, 'success')) throw new Error(`set_code failed with ${field(outcome, 'error')}`);
     if (this.#options.seal) await this.#rpc.call('dev_newBlock');
   }
@@ -127,7 +127,7 @@ async function startWatching(rpc: RpcClient, options: RuntimeSource): Promise<()
 export async function followRuntime(url: string, options: RuntimeSource): Promise<() => void> {
   const rpc = await RpcClient.connect(url);
   if (options.watch) return startWatching(rpc, options);
-  const running = fromHex(String(await rpc.call('state_getStorage', [toHex(CODE_KEY)])));
+  const running = fromHex(String(await rpc.call('state_getStorage', toHex(CODE_KEY))));
   rpc.close();
   if (!bytesEqual(asBuilt(running), asBuilt(options.code))) {
     log.warn(

@@ -53,7 +53,7 @@ export async function startDevChain(options: DevChainOptions = {}): Promise<DevC
     ...devControls(async (method, ...params) => {
       if (stopped) throw new Error('This dev chain has been stopped');
       // Through JSON text both ways: a bigint or a date goes as a string, and the answer takes its declared type.
-      return JSON.parse(toJson(await client.call(method, JSON.parse(toJson(params)))));
+      return JSON.parse(toJson(await client.call(method, ...JSON.parse(toJson(params)))));
     }),
     stop() {
       stopped = true;

@@ -72,7 +72,7 @@ export class TestnetNode {
       ['best', 'NewHeads'],
       ['finalized', 'FinalizedHeads'],
     ] as const) {
-      await client.subscribe(`chain_subscribe${heads}`, [], `chain_unsubscribe${heads}`, (header) => {
+      await client.subscribe(`chain_subscribe${heads}`, [], (header) => {
         this[height] = Number(field(header, 'number'));
       });
     }

@@ -1,9 +1,9 @@
 // What the comparison asks of a dev chain, and how one is started.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import net from 'node:net';
 import { setTimeout } from 'node:timers/promises';
-import { BareClient } from '../../bare-client.ts';
+import { RpcClient } from '../../../cli/tools/client/rpc-client.ts';
+import { freePort } from '../../free-port.ts';
 
 export const SENDERS = 500;
 
@@ -39,20 +39,11 @@ export interface DevChain {
 }
 
 export interface Launched {
-  readonly client: BareClient;
+  readonly client: RpcClient;
   readonly pid: number | undefined;
   readonly url: string;
   readonly startMs: number;
   stop(): Promise<void>;
-}
-
-async function freePort(): Promise<number> {
-  const server = net.createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const address = server.address();
-  server.close();
-  if (typeof address !== 'object' || address === null) throw new Error('No free port');
-  return address.port;
 }
 
 const POLL_MS = 2;
@@ -68,7 +59,7 @@ export async function launch(command: (port: number) => Command, firstMethod: st
   const kill = () => child.kill();
   process.on('exit', kill);
   while (child.exitCode === null) {
-    const client = await BareClient.connect(url).catch(() => setTimeout(POLL_MS, undefined));
+    const client = await RpcClient.connect(url).catch(() => setTimeout(POLL_MS, undefined));
     if (!client) continue;
     await client.call(firstMethod);
     const stop = async () => {

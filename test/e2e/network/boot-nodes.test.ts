@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import net from 'node:net';
 import path from 'node:path';
 import { afterEach, expect, it, vi } from 'vitest';
-import { BareClient, runLoam, startLoam, tempFolder } from '../../support/node.ts';
+import { RpcClient, runLoam, startLoam, tempFolder } from '../../support/node.ts';
 
 /** The ids that Substrate's guides print for the node keys 1, 2 and 3. */
 const IDS = [
@@ -22,7 +22,7 @@ afterEach(async () => {
 async function start(listen, args, options) {
   const node = await startLoam(['--tmp', '--no-prometheus', '--listen-addr', listen, ...args], options);
   started.push(node);
-  const client = await BareClient.connect(node.url);
+  const client = await RpcClient.connect(node.url);
   return Object.assign(node, { call: client.call.bind(client) });
 }
 

@@ -7,7 +7,7 @@ import { DEV_ACCOUNTS } from '../../../chain-spec/dev-accounts.ts';
 import { quoted } from '../../../cli/tools/testnet/compose-file.ts';
 import { decodeAddress } from '../../../primitives/crypto/index.ts';
 import { fuzz } from '../../support/fuzz.ts';
-import { BareClient, LoamProcess, runLoam, startLoam, tempFolder } from '../../support/node.ts';
+import { LoamProcess, RpcClient, runLoam, startLoam, tempFolder } from '../../support/node.ts';
 import { devPair } from '../../support/polkadot-js.ts';
 
 const QUICK = ['--rpc-port', '0', '--set', 'babe.slotDuration=400'];
@@ -39,7 +39,7 @@ describe('loam testnet', () => {
     await testnet.waitFor(/finalized #[1-9]/);
     const nodes = nodesOf(testnet);
     expect(nodes.map(({ name }) => name)).toEqual(['alice', 'bob', 'charlie', 'dave', 'validator-5']);
-    const client = await BareClient.connect(nodes[4].url);
+    const client = await RpcClient.connect(nodes[4].url);
     await vi.waitFor(async () => expect((await client.call('system_health')).peers).toBe(4), 60_000);
 
     process.kill(nodes[0].pid, 'SIGKILL');

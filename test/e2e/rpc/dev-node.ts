@@ -1,7 +1,7 @@
 import { hexToU8a, stringToHex, u8aConcat, u8aToHex } from '@polkadot/util';
 import { blake2AsHex, xxhashAsU8a } from '@polkadot/util-crypto';
 import { afterAll, beforeAll, onTestFinished } from 'vitest';
-import { BareClient, startLoam } from '../../support/node.ts';
+import { RpcClient, startLoam } from '../../support/node.ts';
 import { connectApi, devPair, LOAM } from '../../support/polkadot-js.ts';
 
 export const [alice, bob, charlie, dave, eve, ferdie] = [
@@ -26,7 +26,7 @@ export class DevNode {
     this.process = await startLoam(['--dev', ...args], { env });
     this.url = this.process.url;
     this.httpUrl = this.process.httpUrl;
-    this.client = await BareClient.connect(this.url);
+    this.client = await RpcClient.connect(this.url);
     if (withApi) this.api = await connectApi(this.url);
     return this;
   }
@@ -35,7 +35,7 @@ export class DevNode {
 
   /** Another connection, for the rest of the current test. */
   async connect() {
-    const client = await BareClient.connect(this.url);
+    const client = await RpcClient.connect(this.url);
     onTestFinished(() => client.close());
     return client;
   }

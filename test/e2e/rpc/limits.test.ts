@@ -1,6 +1,6 @@
 // Each limit's refusal, under a cap on the node's heap and on time.
 import { compactAddLength, hexToU8a, stringToHex, u8aToHex } from '@polkadot/util';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import * as limits from '../../../rpc/limits.ts';
 import { QUICKLY, SMALL_HEAP } from '../../support/node.ts';
 import { failure, httpRequest, rawSocket, request, upgrade, watch } from '../../support/rpc.ts';
@@ -158,8 +158,12 @@ describe('fixed', () => {
   });
 
   test('a subscriber that never reads is closed, while blocks are made and others miss none', async () => {
-    const [deaf, reader] = [await node.connect(), await node.connect()];
-    for (let i = 0; i < 500; i++) await deaf.call('chain_subscribeNewHeads');
+    const [deaf, reader] = [await rawSocket(node.url), await node.connect()];
+    onTestFinished(() => deaf.socket.terminate());
+    for (let id = 0; id < 500; id++) {
+      deaf.send(request('chain_subscribeNewHeads', [], id));
+      expect((await deaf.inbox.until((message) => message.id === id)).at(-1)).toHaveProperty('result');
+    }
     deaf.socket.pause();
     const heads = await watch(reader, 'chain_subscribeNewHeads');
     const first = await node.numberOf();

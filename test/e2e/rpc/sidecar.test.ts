@@ -1,22 +1,12 @@
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { createRequire } from 'node:module';
-import net from 'node:net';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { freePort } from '../../../scripts/free-port.ts';
 import { tempFolder } from '../../support/node.ts';
 import { LOAM, send } from '../../support/polkadot-js.ts';
 import { alice, bob, charlie, hashOf, stashOf, useDevNode, VALIDATORS } from './dev-node.ts';
 
 const SIDECAR = createRequire(import.meta.url).resolve('@substrate/api-sidecar/build/src/main.js');
-
-/** Sidecar does not take port 0. */
-async function freePort() {
-  const server = net.createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
 
 const node = useDevNode([]);
 

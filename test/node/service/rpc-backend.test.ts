@@ -19,7 +19,7 @@ import {
   MAX_RETRIED_BROADCASTS,
   MAX_SHARED_DIFFERENCES,
 } from '../../../rpc/limits.ts';
-import { BareClient } from '../../support/node.ts';
+import { RpcClient } from '../../support/node.ts';
 import { failure, watch } from '../../support/rpc.ts';
 import { addBlock, addBlocks, bundleOf, edit, openToyChain } from '../../support/toy-chain.ts';
 
@@ -57,7 +57,7 @@ async function serve(chain, { properties = {}, pool = DEFAULT_POOL } = {}) {
     groups: [],
   });
   onTestFinished(() => server.close());
-  return BareClient.connect(server.url);
+  return RpcClient.connect(server.url);
 }
 
 describe('runtime calls', () => {

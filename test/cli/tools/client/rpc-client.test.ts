@@ -30,7 +30,7 @@ it('misses no notification that comes right behind the subscription', async () =
     socket.send(JSON.stringify({ id, result: 's' }));
     socket.send(JSON.stringify({ params: { subscription: 's', result: 7 } }));
   });
-  expect(await new Promise((resolve) => client.subscribe('x', [], 'y', resolve))).toBe(7);
+  expect(await new Promise((resolve) => client.subscribe('x', [], resolve))).toBe(7);
 });
 
 it.each([
