@@ -90,6 +90,8 @@ export interface Configuration {
 /** A pallet's place in a runtime. */
 export interface Mount extends Configuration {
   readonly index: number;
+  /** Only an optional pallet has this: see `optional`. */
+  readonly requires?: readonly PalletDefinition[];
 }
 
 type ConstantValues<Constants> = {

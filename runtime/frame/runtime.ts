@@ -9,6 +9,7 @@ import { executiveApis } from './executive/apis.ts';
 import { loadInstance } from './executive/instance.ts';
 import { hashing } from './hashing.ts';
 import { checkIndex, refuseRepeats } from './names.ts';
+import { fitting } from './optional.ts';
 import type { Configuration, Mount } from './pallet.ts';
 import { parametersOf } from './parameters.ts';
 import type { SystemCore } from './system-core.ts';
@@ -83,7 +84,8 @@ export class Runtime implements RuntimeBundle {
   readonly #byName: ReadonlyMap<string, Mount>;
   readonly #byIndex: Mount[] = [];
 
-  constructor({ version, pallets, extensions = [] }: RuntimeDeclaration) {
+  constructor({ version, pallets: listed, extensions = [] }: RuntimeDeclaration) {
+    const pallets = fitting(listed);
     const core = pallets[0]?.pallet.core;
     if (!core) throw new Error("A runtime's first pallet must be System");
     this.core = core;
@@ -151,10 +153,10 @@ export class Runtime implements RuntimeBundle {
     };
   }
 
-  /** A new runtime, made from this one. */
+  /** A new runtime, made from this one. It leaves out an optional pallet that the changes leave no room for. */
   extend({ version, add = [], configure = [], remove = [] }: RuntimeChanges): Runtime {
     const removed = remove.map(({ name }) => this.mount(name));
-    const pallets = [...this.pallets.filter((mount) => !removed.includes(mount)), ...add];
+    const pallets = [...fitting([...this.pallets.filter((mount) => !removed.includes(mount)), ...add])];
     for (const { pallet, needs, defaults } of configure) {
       const at = pallets.findIndex((mount) => mount.pallet === pallet);
       const old = pallets[at];

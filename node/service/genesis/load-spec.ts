@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { isJsonObject, parseJson } from '../../../chain-spec/json.ts';
 import { applyOverrides, parseOverride } from '../../../chain-spec/overrides.ts';
 import { PRESET_NAMES, presetNamed } from '../../../chain-spec/presets.ts';
-import { type ChainSpec, ChainSpecError, type JsonObject } from '../../../chain-spec/types.ts';
+import { type ChainSpec, ChainSpecError, type Json, type JsonObject } from '../../../chain-spec/types.ts';
 import { builtInRuntime } from '../../support/assets.ts';
 import { readTextFile } from '../../support/text-file.ts';
 import type { ChainChoice } from '../config.ts';
@@ -32,10 +32,18 @@ export async function readSpec(chain: string): Promise<ChainSpec> {
   }
 }
 
+function keysIn(known: Json | undefined, object: JsonObject): [string, Json][] {
+  return Object.entries(object).filter(([key]) => isJsonObject(known) && Object.hasOwn(known, key));
+}
+
+/** Drops what the runtime has no use for: it may lack a pallet, or have an older one or its own by that name. */
 function forPalletsOf(code: Uint8Array, patch: JsonObject): JsonObject {
   const defaults = parseJson(defaultGenesisConfig(code));
-  const known = isJsonObject(defaults) ? Object.keys(defaults) : [];
-  return Object.fromEntries(Object.entries(patch).filter(([pallet]) => known.includes(pallet)));
+  const sections = keysIn(defaults, patch).map(([pallet, section]) => {
+    const known = isJsonObject(defaults) ? defaults[pallet] : undefined;
+    return [pallet, isJsonObject(section) ? Object.fromEntries(keysIn(known, section)) : section];
+  });
+  return Object.fromEntries(sections);
 }
 
 /** Applies the flags to a spec. A plain result has its code, and addresses in place of dev URIs. */
