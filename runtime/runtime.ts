@@ -27,7 +27,7 @@ import { sortedVoters, VoterList } from './pallets/voter-list/index.ts';
 const reporting = { keyOwnership, offences, authorship };
 
 export default defineRuntime({
-  version: { specName: 'loam', specVersion: 1 },
+  version: { specName: 'loam', specVersion: 2 },
   pallets: [
     System.at(0),
     Babe.at(1, { session, ...reporting }),

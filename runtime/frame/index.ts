@@ -47,6 +47,7 @@ export {
   withFilter,
 } from './origin.ts';
 export { declarePallet, interfaces, type Mount, type Pallet } from './pallet.ts';
+export { RuntimeFreezeReason, RuntimeHoldReason } from './reasons.ts';
 export { defineRuntime, type Runtime } from './runtime.ts';
 export type { CountedMap } from './storage/counted-map.ts';
 export * as hashers from './storage/hashers.ts';

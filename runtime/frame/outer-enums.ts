@@ -1,10 +1,11 @@
-// How calls, events and errors are described to clients: an enum for each pallet, within one for the runtime.
+// How calls, events, errors and reasons are described to clients: an enum for each pallet, within one for the runtime.
 import * as scale from '../../primitives/scale/index.ts';
 import { context } from './context.ts';
 import { snakeCase } from './names.ts';
 import type { PalletDefinition } from './pallet.ts';
+import type { ReasonKind } from './reasons.ts';
 
-export type EnumKind = 'Call' | 'Event' | 'Error';
+export type EnumKind = 'Call' | 'Event' | 'Error' | ReasonKind;
 
 /** A type that appears in the metadata, but whose values are coded by other means. */
 export function describedOnly(type: () => scale.TypeInfo): scale.Codec<unknown> {
@@ -15,6 +16,9 @@ export function describedOnly(type: () => scale.TypeInfo): scale.Codec<unknown> 
 }
 
 function variantsOf(pallet: PalletDefinition, kind: EnumKind): scale.Variant[] {
+  if (kind === 'HoldReason' || kind === 'FreezeReason') {
+    return pallet.reasons[kind].map(({ name, docs }, index) => ({ name, index, docs, fields: [] }));
+  }
   if (kind === 'Error') {
     return pallet.errors.map(({ name, docs, reason }, index) => {
       return { name, index, docs, fields: reason ? [{ codec: reason }] : [] };

@@ -16,6 +16,7 @@ import { type Emitter, type EventDeclaration, type EventDefinition, emitter } fr
 import type { Genesis } from './genesis.ts';
 import { type Log, palletLog } from './log.ts';
 import { camelCase, checkIndex, checkName, mapValues, refuseRepeats, upperFirst } from './names.ts';
+import type { Reason, ReasonDefinition, ReasonKind } from './reasons.ts';
 import type { StorageItem } from './storage/item.ts';
 import type { SystemCore } from './system-core.ts';
 
@@ -32,7 +33,7 @@ export function interfaces<Needs extends object>(): Interfaces<Needs> {
   return {};
 }
 
-export interface PalletDeclaration<Storage, Events, Errors, Constants, Needs> {
+export interface PalletDeclaration<Storage, Events, Errors, Constants, Needs, Holds, Freezes> {
   /** Raise it when the stored format changes, and migrate in `onRuntimeUpgrade`. */
   readonly storageVersion?: number;
   readonly docs?: string;
@@ -43,6 +44,9 @@ export interface PalletDeclaration<Storage, Events, Errors, Constants, Needs> {
   readonly events?: Events;
   /** Each error's name and docs. */
   readonly errors?: Errors;
+  /** Why it holds tokens, and why it freezes them: each reason's name and docs. New ones go last. */
+  readonly holdReasons?: Holds;
+  readonly freezeReasons?: Freezes;
 }
 
 // biome-ignore lint/suspicious/noConfusingVoidType: a hook that reports no weight has no return statement
@@ -76,6 +80,7 @@ export interface PalletDefinition extends Implementation {
   readonly constants: readonly PlacedConstant[];
   readonly events: readonly EventDefinition[];
   readonly errors: readonly ErrorDefinition[];
+  readonly reasons: Readonly<Record<ReasonKind, readonly ReasonDefinition[]>>;
   readonly callsByIndex: Readonly<Record<number, { readonly name: string; readonly call: Call }>>;
 }
 
@@ -98,16 +103,18 @@ type ConstantValues<Constants> = {
   readonly [Key in keyof Constants]: Constants[Key] extends Constant<infer T> ? T : never;
 };
 
-interface Handles<Storage, Events, Errors, Constants> {
+interface Handles<Storage, Events, Errors, Constants, Holds, Freezes> {
   readonly name: string;
   readonly storage: Storage;
   readonly events: { readonly [Name in keyof Events]: Emitter<Events[Name]> };
   readonly errors: { readonly [Name in keyof Errors]: DeclaredError<Errors[Name]> };
   readonly constants: ConstantValues<Constants>;
+  readonly holdReasons: { readonly [Name in keyof Holds]: Reason<'HoldReason'> };
+  readonly freezeReasons: { readonly [Name in keyof Freezes]: Reason<'FreezeReason'> };
 }
 
-export interface Pallet<Storage, Events, Errors, Constants, Needs, Calls>
-  extends Handles<Storage, Events, Errors, Constants> {
+export interface Pallet<Storage, Events, Errors, Constants, Needs, Calls, Holds = None, Freezes = None>
+  extends Handles<Storage, Events, Errors, Constants, Holds, Freezes> {
   readonly calls: {
     readonly [Name in keyof Calls]: Calls[Name] extends Call<infer A> ? CallBuilder<A> : never;
   };
@@ -117,14 +124,14 @@ export interface Pallet<Storage, Events, Errors, Constants, Needs, Calls>
   with(changes: { needs?: Partial<Needs>; parameters?: Partial<ConstantValues<Constants>> }): Configuration;
 }
 
-export interface DeclaredPallet<Storage, Events, Errors, Constants, Needs>
-  extends Handles<Storage, Events, Errors, Constants> {
+export interface DeclaredPallet<Storage, Events, Errors, Constants, Needs, Holds = None, Freezes = None>
+  extends Handles<Storage, Events, Errors, Constants, Holds, Freezes> {
   readonly needs: Readonly<Needs>;
   /** Its target is `runtime::<pallet>`. */
   readonly log: Log;
   readonly implement: <Calls extends Named<Call> = None>(
     implementation: Implementation<Calls>,
-  ) => Pallet<Storage, Events, Errors, Constants, Needs, Calls>;
+  ) => Pallet<Storage, Events, Errors, Constants, Needs, Calls, Holds, Freezes>;
 }
 
 function indexCalls(pallet: string, calls: Named<Call>): PalletDefinition['callsByIndex'] {
@@ -142,9 +149,13 @@ function indexCalls(pallet: string, calls: Named<Call>): PalletDefinition['calls
 
 function numbered<T>(pallet: string, kind: string, declared: Named<T>): [string, T][] {
   return Object.entries(declared).map(([name, value], index) => {
-    checkIndex(`${pallet}.${checkName(`An ${kind} of ${pallet}`, name, 'upper')}`, index);
+    checkIndex(`${pallet}.${checkName(`${kind} of ${pallet}`, name, 'upper')}`, index);
     return [name, value];
   });
+}
+
+function defineReasons(pallet: string, declared: Named<string>): ReasonDefinition[] {
+  return numbered(pallet, 'A reason', declared).map(([name, docs]) => ({ name, docs }));
 }
 
 export function declarePallet<
@@ -153,10 +164,12 @@ export function declarePallet<
   Errors extends Named<ErrorDeclaration> = None,
   Constants extends Named<Constant> = None,
   Needs extends object = None,
+  Holds extends Named<string> = None,
+  Freezes extends Named<string> = None,
 >(
   name: string,
-  declaration?: PalletDeclaration<Storage, Events, Errors, Constants, Needs>,
-): DeclaredPallet<Storage, Events, Errors, Constants, Needs>;
+  declaration?: PalletDeclaration<Storage, Events, Errors, Constants, Needs, Holds, Freezes>,
+): DeclaredPallet<Storage, Events, Errors, Constants, Needs, Holds, Freezes>;
 export function declarePallet(
   name: string,
   declaration: PalletDeclaration<
@@ -164,10 +177,13 @@ export function declarePallet(
     Named<EventDeclaration>,
     Named<ErrorDeclaration>,
     Named<Constant>,
-    object
+    object,
+    Named<string>,
+    Named<string>
   > = {},
 ): object {
   const { docs, storageVersion = 0, storage = {}, events = {}, errors = {}, constants = {} } = declaration;
+  const { holdReasons = {}, freezeReasons = {} } = declaration;
   const declared = {
     name: checkName('A pallet', name, 'upper'),
     configKey: camelCase(name),
@@ -175,10 +191,14 @@ export function declarePallet(
     storageVersion,
     storage: Object.values(storage),
     constants: placeConstants(constants),
-    errors: numbered(name, 'error', errors).map(([name, error]) => defineError(name, error)),
-    events: numbered(name, 'event', events).map(([name, { docs, fields = {} }]) => {
+    errors: numbered(name, 'An error', errors).map(([name, error]) => defineError(name, error)),
+    events: numbered(name, 'An event', events).map(([name, { docs, fields = {} }]) => {
       return { name, docs, codec: scale.struct(fields) };
     }),
+    reasons: {
+      HoldReason: defineReasons(name, holdReasons),
+      FreezeReason: defineReasons(name, freezeReasons),
+    },
   };
   const handles = {
     name,
@@ -191,6 +211,12 @@ export function declarePallet(
       {},
       mapValues(constants, ({ get }) => ({ get, enumerable: true })),
     ),
+    holdReasons: mapValues(holdReasons, (_, reason) => ({ kind: 'HoldReason', pallet: name, name: reason })),
+    freezeReasons: mapValues(freezeReasons, (_, reason) => ({
+      kind: 'FreezeReason',
+      pallet: name,
+      name: reason,
+    })),
   };
   for (const [key, item] of Object.entries(storage)) {
     item.bind(handles, upperFirst(checkName(`A storage item of ${name}`, key, 'any')));

@@ -3,7 +3,7 @@
 export { default as loamRuntime } from '../runtime.ts';
 export { Authorship, authorship } from './authorship/index.ts';
 export { Babe, babeSessionHandler, epochSchedule, slotAuthor, slotClock } from './babe/index.ts';
-export { Balances, currency, feeCurrency } from './balances/index.ts';
+export { Balances, currency, feeCurrency, holdCurrency } from './balances/index.ts';
 export { ChainlinkFeed, feedOracle } from './chainlink-feed/index.ts';
 export { DevControls } from './dev-controls/index.ts';
 export { Grandpa, grandpaSessionHandler } from './grandpa/index.ts';

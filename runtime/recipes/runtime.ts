@@ -1,5 +1,5 @@
 // Loam's runtime with every recipe added. To run it: `loam --dev --runtime runtime/recipes`.
-import { ChainlinkFeed, currency, feedOracle, loamRuntime } from '../pallets/index.ts';
+import { ChainlinkFeed, currency, feedOracle, holdCurrency, loamRuntime } from '../pallets/index.ts';
 import { AccountMap } from './account-map.ts';
 import { Adder } from './adder.ts';
 import { BoundedString } from './bounded-string.ts';
@@ -15,6 +15,7 @@ import { LinkedMap } from './linked-map.ts';
 import { List } from './list.ts';
 import { Profiles } from './migration.ts';
 import { Ownable } from './ownable.ts';
+import { Pledge } from './pledge.ts';
 import { PriceAlarm, priceAlarmListener } from './price-alarm.ts';
 import { SingleValue } from './single-value.ts';
 import { Structs } from './structs.ts';
@@ -49,6 +50,7 @@ export default loamRuntime.extend({
     Heartbeat.at(70),
     Profiles.at(71),
     PriceAlarm.at(72, { oracle: feedOracle }),
+    Pledge.at(73, { currency: holdCurrency }),
   ],
   configure: [
     EveningList.with({ parameters: { capacity: 3 } }),

@@ -4,12 +4,14 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 
 import { runtimeFrom } from '../../cli/tools/runtime-builder/project.ts';
 import { copyChain } from '../../cli/tools/runtime-builder/state-copy.ts';
 import { toHex } from '../../primitives/hex.ts';
+import loamRuntime from '../../runtime/runtime.ts';
 import { project, writeFiles } from '../cli/tools/runtime-builder/support.ts';
 import { startNetwork } from '../support/network.ts';
 import { RpcClient, runLoam, startLoam, tempFolder } from '../support/node.ts';
 import { connectApi, devPair, errorName, send } from '../support/polkadot-js.ts';
 
 const alice = devPair('//Alice');
+const BUILT_IN = loamRuntime.version.specVersion;
 const MIGRATION =
   "onRuntimeUpgrade() { log.info('Migrating'); storage.count.mutate((count) => count + 1); },";
 const PATIENT = { timeout: 60_000 };
@@ -42,8 +44,8 @@ describe('a dev chain', () => {
   test('refuses what is no runtime, has another name or no higher version', async () => {
     const built = (version) => runtimeFrom(project({ version }));
     expect(await setCode(Uint8Array.of(0, 0x61, 0x73, 0x6d))).toBe('System.FailedToExtractRuntimeVersion');
-    expect(await setCode(await built("specName: 'other', specVersion: 2"))).toBe('System.InvalidSpecName');
-    expect(await setCode(await built('specVersion: 1'))).toBe('System.SpecVersionNeedsToIncrease');
+    expect(await setCode(await built("specName: 'other', specVersion: 101"))).toBe('System.InvalidSpecName');
+    expect(await setCode(await built(`specVersion: ${BUILT_IN}`))).toBe('System.SpecVersionNeedsToIncrease');
   });
 
   test.each(
@@ -58,7 +60,7 @@ describe('a dev chain', () => {
           body: `${MIGRATION} invariants() { invariant(storage.count.get() === 0, 'it counts ' + storage.count.get()); }`,
         },
       ],
-      ["must be above the chain's 1", { version: 'specVersion: 1' }],
+      [`must be above the chain's ${BUILT_IN}`, { version: `specVersion: ${BUILT_IN}` }],
       ['babe.epochDuration: genesis set it for good', {}, ['--set', 'babe.epochDuration=20']],
       ['mine.sise: unknown key', {}, ['--set', 'mine.sise=2']],
       ["the chain's sudo key is 5Grw", {}, ['--suri', '//Bob']],
@@ -68,7 +70,7 @@ describe('a dev chain', () => {
     const before = await nonce();
     const { code, stderr } = await upgrade(chain.node.url, project(parts), ...flags);
     expect(stderr).toMatch(new RegExp(message));
-    expect([code, await chain.version(), await nonce()]).toEqual([1, 1, before]);
+    expect([code, await chain.version(), await nonce()]).toEqual([1, BUILT_IN, before]);
   });
 
   test('its state is copied whole, across pages, up to a bound', async () => {
@@ -99,11 +101,13 @@ describe('a dev chain', () => {
     await api.rpc('dev_setStorage', [
       [api.query.balances.totalIssuance.key(), `0x${'11'.repeat(12)}00000000`],
     ]);
-    const folder = project({ version: 'specVersion: 3' });
+    const folder = project({ version: 'specVersion: 102' });
     const dry = await runLoam(['upgrade', folder, '--url', node.url, '--dry-run']);
     expect(dry.stdout + dry.stderr).toContain("As before the upgrade: Balances's invariant failed");
-    expect([dry.code, await chain.version()]).toEqual([0, 2]);
-    expect((await upgrade(node.url, folder, '--set', 'mine.size=9')).stdout).toContain('from version 2 to 3');
+    expect([dry.code, await chain.version()]).toEqual([0, 101]);
+    expect((await upgrade(node.url, folder, '--set', 'mine.size=9')).stdout).toContain(
+      'from version 101 to 102',
+    );
     await vi.waitFor(() => expect(api.consts.mine.size.toNumber()).toBe(9), PATIENT);
     expect(api.consts.staking.maxNominations.toNumber()).toBe(20);
   });
@@ -124,7 +128,7 @@ test('--watch applies each good edit, survives each broken one, and catches a st
     await node.waitFor(message);
   }
   await api.rpc('dev_newBlock');
-  expect(await version()).toBe(2);
+  expect(await version()).toBe(101);
 
   // A file in a new folder, saved as editors do: written beside, then renamed.
   project(
@@ -136,8 +140,8 @@ test('--watch applies each good edit, survives each broken one, and catches a st
   );
   await node.waitFor(/Could not resolve/);
   for (const [step, next] of [
-    [10, 3],
-    [100, 4],
+    [10, 102],
+    [100, 103],
   ]) {
     writeFiles(folder, { 'lib/step.tmp': `export const step = ${step};` });
     fs.renameSync(path.join(folder, 'lib/step.tmp'), path.join(folder, 'lib/step.ts'));
@@ -149,7 +153,7 @@ test('--watch applies each good edit, survives each broken one, and catches a st
   project({}, folder);
   for (const [flags, message] of [
     [[], /stored chain runs other code/],
-    [['--watch'], /Upgraded to version 5/],
+    [['--watch'], /Upgraded to version 104/],
   ]) {
     const again = await startLoam(['--dev', ...stored, ...flags]);
     await again.waitFor(message);
@@ -189,6 +193,8 @@ test('the recipes run as one chain, whose calls and types polkadot-js decodes', 
     tx.enums.draw('Red', { Box: { width: 2, height: 3 } }),
     tx.linkedMap.insert(7, 8),
     tx.groups.score(1, 2, 3),
+    tx.pledge.putUp(5),
+    tx.pledge.save(6),
   ];
   const result = await send(tx.utility.batchAll(calls), alice);
   expect(result.findRecord('enums', 'Drawn').event.data.toJSON()).toEqual([
@@ -197,6 +203,10 @@ test('the recipes run as one chain, whose calls and types polkadot-js decodes', 
     6,
   ]);
   expect((await query.structs.routes(alice.address)).toJSON()).toEqual(route);
+  expect([
+    (await query.balances.holds(alice.address)).toHuman(),
+    (await query.balances.freezes(alice.address)).toHuman(),
+  ]).toEqual([[{ id: { Pledge: 'Surety' }, amount: '5' }], [{ id: { Pledge: 'Savings' }, amount: '6' }]]);
   expect((await api.call.linkedMapApi.entries()).toJSON()).toEqual([[7, 8]]);
   expect((await query.groups.scores.keys(1, 2)).map(({ args }) => args.map(String))).toEqual([
     ['1', '2', alice.address],
@@ -223,7 +233,7 @@ test('four nodes upgrade in step, migrate once, and a fresh one syncs across it'
   await network.untilFinalized(1);
 
   const { stdout, stderr } = await upgrade(network.nodes[0].url, bundle);
-  const included = Number(/to 2 in block #(\d+)/.exec(stdout)?.[1]);
+  const included = Number(/to 101 in block #(\d+)/.exec(stdout)?.[1]);
   expect(included, stderr).toBeGreaterThan(1);
   // More than an epoch, so that a session has changed under the new code.
   const later = included + 7;
@@ -237,6 +247,6 @@ test('four nodes upgrade in step, migrate once, and a fresh one syncs across it'
   expect((await (await api.at(hash)).query.mine.count()).toNumber()).toBe(1);
   expect((await api.at(await late.hashAt(included))).query.mine).toBeUndefined();
   for (const node of network.nodes)
-    expect(await node.call('state_getRuntimeVersion', hash)).toMatchObject({ specVersion: 2 });
+    expect(await node.call('state_getRuntimeVersion', hash)).toMatchObject({ specVersion: 101 });
   expect(late.output.match(/Migrating/g)).toHaveLength(1);
 });

@@ -13,7 +13,7 @@ import {
   utf8Encode,
 } from '../../runtime/frame/index.ts';
 import { testAccount, testChain } from '../../runtime/frame/testing/index.ts';
-import { Balances, ChainlinkFeed, currency, feedOracle } from '../../runtime/pallets/index.ts';
+import { Balances, ChainlinkFeed, currency, feedOracle, holdCurrency } from '../../runtime/pallets/index.ts';
 import { AccountMap } from '../../runtime/recipes/account-map.ts';
 import { Adder } from '../../runtime/recipes/adder.ts';
 import { BoundedString } from '../../runtime/recipes/bounded-string.ts';
@@ -29,6 +29,7 @@ import { enumerate, LinkedMap } from '../../runtime/recipes/linked-map.ts';
 import { List } from '../../runtime/recipes/list.ts';
 import { Profiles } from '../../runtime/recipes/migration.ts';
 import { Ownable } from '../../runtime/recipes/ownable.ts';
+import { Pledge } from '../../runtime/recipes/pledge.ts';
 import { PriceAlarm, priceAlarmListener } from '../../runtime/recipes/price-alarm.ts';
 import { SingleValue } from '../../runtime/recipes/single-value.ts';
 import { Structs } from '../../runtime/recipes/structs.ts';
@@ -279,6 +280,20 @@ test('an unsigned call', () => {
   chain.runToBlock(6);
   chain.submit(beat(2));
   expect(Heartbeat.storage.beats.get()).toBe(2);
+});
+
+test('holding and freezing tokens', () => {
+  const chain = testChain({
+    pallets: [Balances.at(3), Pledge.at(50, { currency: holdCurrency })],
+    genesis: { balances: { balances: [[alice, 10n * UNIT]] } },
+  });
+  const funds = () => [currency.freeBalance(alice), holdCurrency.spendable(alice, 'AllowDeath')];
+  chain.call(alice, Pledge.calls.save({ amount: 6n * UNIT }));
+  chain.call(alice, Pledge.calls.putUp({ amount: 5n * UNIT }));
+  expect(funds()).toEqual([5n * UNIT, 4n * UNIT]);
+  const settle = Pledge.calls.settle({ who: alice, fine: UNIT });
+  expect([chain.tryCall(alice, settle), chain.tryCall(ROOT, settle)]).toEqual(['BadOrigin', undefined]);
+  expect(funds()).toEqual([9n * UNIT, 3n * UNIT]);
 });
 
 test('a storage migration', () => {

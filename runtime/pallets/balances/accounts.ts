@@ -1,7 +1,7 @@
 // Every change of a balance ends in `save`, with one read and one write of the account.
 //
 // A balance provides for its account. A reserve or a lock consumes it, so that it cannot be deleted.
-// Unlike in recent Substrate, a lock binds the free balance alone: reserved tokens do not count towards it.
+// Held tokens count towards a lock or a freeze. Unlike in recent Substrate, other reserved tokens do not.
 import { max, saturatingSub, U128 } from '../../../primitives/arithmetic/unsigned.ts';
 import { type AccountId, bytesEqual, dispatchErrors, ensure } from '../../frame/index.ts';
 import type { Liveness } from '../interfaces/index.ts';
@@ -10,9 +10,17 @@ import { constants, events, storage } from './pallet.ts';
 
 const { Token, Arithmetic } = dispatchErrors;
 
+const STAKING_LOCK = 'staking ';
+
 export const load = (who: AccountId): AccountInfo => System.storage.account.get(who);
 export const provides = ({ free, reserved }: AccountData): boolean => free > 0n || reserved > 0n;
 export const consumes = ({ reserved, frozen }: AccountData): boolean => reserved > 0n || frozen > 0n;
+
+/** A negative amount would turn an operation into its opposite, with none of that one's checks. */
+export function unsigned(amount: bigint): bigint {
+  ensure(amount >= 0n, Arithmetic.Underflow);
+  return amount;
+}
 
 export function lowerIssuance(amount: bigint): void {
   storage.totalIssuance.mutate((total) => saturatingSub(total, amount));
@@ -56,10 +64,28 @@ export function saveFree(who: AccountId, account: AccountInfo, free: bigint): vo
   save(who, account, { free, reserved, frozen, flags });
 }
 
+export const lockedAmount = (id: string, who: AccountId): bigint =>
+  storage.locks.get(who).find((lock) => lock.id === id)?.amount ?? 0n;
+
+/** A bond under this lock is slashed from the free balance, so it must stay there: no hold may overlap it. */
+export const stakingLock = (who: AccountId, { data }: AccountInfo): bigint =>
+  data.frozen > 0n ? lockedAmount(STAKING_LOCK, who) : 0n;
+
+export const totalHeld = (who: AccountId): bigint =>
+  storage.holds.get(who).reduce((sum, { amount }) => sum + amount, 0n);
+
+/** What the locks and freezes keep in the free balance. */
+export function floor(who: AccountId, account: AccountInfo): bigint {
+  const { frozen, reserved } = account.data;
+  const held = frozen > 0n && reserved > 0n ? totalHeld(who) : 0n;
+  return held === 0n ? frozen : max(stakingLock(who, account), saturatingSub(frozen, held));
+}
+
 /** The most that may leave the free balance. */
-export function spendable({ data, consumers, providers }: AccountInfo, liveness: Liveness): bigint {
+export function spendable(who: AccountId, account: AccountInfo, liveness: Liveness): bigint {
+  const { data, consumers, providers } = account;
   const mustLive = liveness === 'KeepAlive' || (consumers > 0 && providers <= 1);
-  return saturatingSub(data.free, mustLive ? max(data.frozen, constants.existentialDeposit) : data.frozen);
+  return saturatingSub(data.free, max(floor(who, account), mustLive ? constants.existentialDeposit : 0n));
 }
 
 export function canReceive({ data }: AccountInfo, amount: bigint): boolean {
@@ -72,10 +98,10 @@ export function transfer(from: AccountId, to: AccountId, amount: bigint, livenes
   const target = load(to);
   if (amount !== 0n) {
     ensure(amount > 0n, Arithmetic.Underflow);
-    if (amount > spendable(source, liveness)) {
+    if (amount > spendable(from, source, liveness)) {
       ensure(amount <= storage.totalIssuance.get(), Arithmetic.Underflow);
       ensure(amount <= source.data.free, Token.FundsUnavailable);
-      throw amount > spendable(source, 'AllowDeath') ? Token.Frozen : Token.NotExpendable;
+      throw amount > spendable(from, source, 'AllowDeath') ? Token.Frozen : Token.NotExpendable;
     }
     ensure(target.data.free + amount >= constants.existentialDeposit, Token.BelowMinimum);
     ensure(canReceive(target, amount), Arithmetic.Overflow);

@@ -68,12 +68,12 @@ export const calls = {
     run(origin, { dest, keepAlive }) {
       const who = ensureSigned(origin);
       const liveness = livenessFor(keepAlive);
-      transfer(who, lookup(dest), spendable(load(who), liveness), liveness);
+      transfer(who, lookup(dest), spendable(who, load(who), liveness), liveness);
     },
   }),
   forceUnreserve: call({
     index: 5,
-    docs: "Root frees up to this much of an account's reserve.",
+    docs: "Root frees up to this much of an account's reserve. What is on hold stays.",
     args: { who: MultiAddress, amount: Balance },
     weight: weights.forceUnreserve.base,
     run(origin, { who, amount }) {
@@ -140,7 +140,7 @@ export const calls = {
     run(origin, { value, keepAlive }) {
       const who = ensureSigned(origin);
       const account = load(who);
-      ensure(value <= spendable(account, livenessFor(keepAlive)), dispatchErrors.Token.FundsUnavailable);
+      ensure(value <= spendable(who, account, livenessFor(keepAlive)), dispatchErrors.Token.FundsUnavailable);
       saveFree(who, account, account.data.free - value);
       lowerIssuance(value);
       events.Burned({ who, amount: value });

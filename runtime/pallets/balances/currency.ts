@@ -1,25 +1,24 @@
 // What other pallets may do with the token.
-import { max, min, saturatingSub, U128 } from '../../../primitives/arithmetic/unsigned.ts';
-import { type AccountId, dispatchErrors, ensure } from '../../frame/index.ts';
+import { min, saturatingSub, U128 } from '../../../primitives/arithmetic/unsigned.ts';
+import { type AccountId, ensure } from '../../frame/index.ts';
 import type { Currency, FeeCurrency } from '../interfaces/index.ts';
 import { type AccountInfo, isAlive } from '../system/index.ts';
 import {
   canReceive,
+  floor,
   load,
+  lockedAmount,
   lowerIssuance,
   provides,
   save,
   saveFree,
   spendable,
+  totalHeld,
   transfer,
+  unsigned,
 } from './accounts.ts';
+import { setLock } from './locks.ts';
 import { constants, errors, events, storage } from './pallet.ts';
-
-/** A negative amount would turn an operation into its opposite, with none of that one's checks. */
-function unsigned(amount: bigint): bigint {
-  ensure(amount >= 0n, dispatchErrors.Arithmetic.Underflow);
-  return amount;
-}
 
 function deposit(who: AccountId, account: AccountInfo, amount: bigint): boolean {
   if (amount <= 0n || !canReceive(account, amount)) return false;
@@ -36,29 +35,6 @@ function mint(who: AccountId, account: AccountInfo, amount: bigint): boolean {
   return true;
 }
 
-function setLock(id: string, who: AccountId, amount: bigint): void {
-  const locks = storage.locks.get(who);
-  const account = load(who);
-  const at = locks.findIndex((lock) => lock.id === id);
-  if (unsigned(amount) === 0n) {
-    if (at < 0) return;
-    locks.splice(at, 1);
-  } else if (at >= 0) {
-    locks[at] = { id, amount, reasons: 'All' };
-  } else {
-    ensure(account.providers > 0 || provides(account.data), errors.DeadAccount);
-    ensure(locks.length < constants.maxLocks, errors.TooManyFreezes);
-    locks.push({ id, amount, reasons: 'All' });
-  }
-  const frozen = locks.reduce((largest, lock) => max(largest, lock.amount), 0n);
-  const change = frozen - account.data.frozen;
-  if (change !== 0n) save(who, account, { ...account.data, frozen });
-  if (locks.length > 0) storage.locks.insert(who, locks);
-  else storage.locks.remove(who);
-  if (change > 0n) events.Locked({ who, amount: change });
-  if (change < 0n) events.Unlocked({ who, amount: -change });
-}
-
 export const currency: Currency = {
   existentialDeposit: () => constants.existentialDeposit,
   totalIssuance: () => storage.totalIssuance.get(),
@@ -69,14 +45,14 @@ export const currency: Currency = {
     if (amount !== 0n) transfer(from, to, amount, liveness);
   },
 
-  canReserve: (who, amount) => amount >= 0n && amount <= spendable(load(who), 'KeepAlive'),
+  canReserve: (who, amount) => amount >= 0n && amount <= spendable(who, load(who), 'KeepAlive'),
 
   reserve(who, amount) {
     if (unsigned(amount) === 0n) return;
     const account = load(who);
     const free = account.data.free - amount;
     ensure(free >= constants.existentialDeposit, errors.InsufficientBalance);
-    ensure(free >= account.data.frozen, errors.LiquidityRestrictions);
+    ensure(free >= floor(who, account), errors.LiquidityRestrictions);
     save(who, account, { ...account.data, free, reserved: account.data.reserved + amount });
     events.Reserved({ who, amount });
   },
@@ -84,7 +60,7 @@ export const currency: Currency = {
   unreserve(who, most) {
     const account = load(who);
     const { free, reserved } = account.data;
-    const amount = min(unsigned(most), reserved);
+    const amount = min(unsigned(most), saturatingSub(reserved, totalHeld(who)));
     if (amount === 0n) return 0n;
     save(who, account, { ...account.data, free: free + amount, reserved: reserved - amount });
     events.Unreserved({ who, amount });
@@ -92,7 +68,7 @@ export const currency: Currency = {
   },
 
   setLock,
-  lockedAmount: (id, who) => storage.locks.get(who).find((lock) => lock.id === id)?.amount ?? 0n,
+  lockedAmount,
 
   *lockHolders(id) {
     for (const [who, locks] of storage.locks.iter()) if (locks.some((lock) => lock.id === id)) yield who;
@@ -118,11 +94,11 @@ export const currency: Currency = {
 };
 
 export const feeCurrency: FeeCurrency = {
-  spendableOnFees: (who) => spendable(load(who), 'KeepAlive'),
+  spendableOnFees: (who) => spendable(who, load(who), 'KeepAlive'),
 
   withdrawFee(who, amount) {
     const account = load(who);
-    ensure(unsigned(amount) <= spendable(account, 'KeepAlive'), errors.InsufficientBalance);
+    ensure(unsigned(amount) <= spendable(who, account, 'KeepAlive'), errors.InsufficientBalance);
     saveFree(who, account, account.data.free - amount);
     events.Withdraw({ who, amount });
   },

@@ -6,9 +6,12 @@ import {
   declarePallet,
   hashers,
   parameter,
+  RuntimeFreezeReason,
+  RuntimeHoldReason,
   scale,
   stored,
 } from '../../frame/index.ts';
+import { countReasons } from '../../frame/reasons.ts';
 
 const BalanceLock = scale.named(
   'pallet_balances::types::BalanceLock',
@@ -31,6 +34,12 @@ const BalanceStatus = scale.named(
   scale.plainEnum(['Free', 'Reserved']),
 );
 
+const idAmount = <T>(Id: scale.Codec<T>) =>
+  scale.named('frame_support::traits::tokens::misc::IdAmount', scale.struct({ id: Id, amount: Balance }), {
+    Id,
+    Balance,
+  });
+
 const whoAndAmount = { who: AccountId, amount: Balance };
 const UNUSED = 'Not used on this chain: it holds its index.';
 
@@ -40,6 +49,11 @@ export const { storage, events, errors, constants, implement } = declarePallet('
   constants: {
     existentialDeposit: parameter(Balance, 1_000_000_000n, 'An account that falls below this is deleted.'),
     maxLocks: constant(scale.u32, 50, 'The most locks on one account.'),
+    maxFreezes: constant(
+      scale.u32,
+      () => countReasons('FreezeReason'),
+      'The most freezes on one account: one for each reason.',
+    ),
   },
   storage: {
     totalIssuance: stored.value(Balance).orDefault().docs('All the tokens in existence.'),
@@ -55,6 +69,14 @@ export const { storage, events, errors, constants, implement } = declarePallet('
       .map(hashers.blake2_128Concat(AccountId), scale.vec(ReserveData))
       .orDefault()
       .docs('Always empty, as no reserve has a name. polkadot-js reads it for every balance that it shows.'),
+    holds: stored
+      .map(hashers.blake2_128Concat(AccountId), scale.vec(idAmount(RuntimeHoldReason)))
+      .orDefault()
+      .docs("The parts of an account's reserve that pallets hold, each under its reason. They add up."),
+    freezes: stored
+      .map(hashers.blake2_128Concat(AccountId), scale.vec(idAmount(RuntimeFreezeReason)))
+      .orDefault()
+      .docs("An account's locks that go by a reason. They overlap with each other and with `Locks`."),
   },
   events: {
     Endowed: {
@@ -83,18 +105,23 @@ export const { storage, events, errors, constants, implement } = declarePallet('
     Upgraded: { docs: "An account's flags were brought up to date.", fields: { who: AccountId } },
     Issued: { docs: 'The total issuance rose.', fields: { amount: Balance } },
     Rescinded: { docs: 'The total issuance fell.', fields: { amount: Balance } },
-    Locked: { docs: "An account's largest lock grew by this much.", fields: whoAndAmount },
-    Unlocked: { docs: "An account's largest lock shrank by this much.", fields: whoAndAmount },
-    Frozen: { docs: UNUSED, fields: whoAndAmount },
-    Thawed: { docs: UNUSED, fields: whoAndAmount },
+    Locked: { docs: "A lock raised an account's frozen balance by this much.", fields: whoAndAmount },
+    Unlocked: { docs: "A lock lowered an account's frozen balance by this much.", fields: whoAndAmount },
+    Frozen: { docs: "A freeze raised an account's frozen balance by this much.", fields: whoAndAmount },
+    Thawed: { docs: "A freeze lowered an account's frozen balance by this much.", fields: whoAndAmount },
     TotalIssuanceForced: {
       docs: 'Root changed the total issuance alone.',
       fields: { old: Balance, new: Balance },
     },
+    Held: { docs: 'Free tokens were put on hold.', fields: { reason: RuntimeHoldReason, ...whoAndAmount } },
+    Released: {
+      docs: 'Held tokens became free again.',
+      fields: { reason: RuntimeHoldReason, ...whoAndAmount },
+    },
   },
   errors: {
     VestingBalance: UNUSED,
-    LiquidityRestrictions: 'A lock keeps these tokens from being reserved.',
+    LiquidityRestrictions: 'A lock or a freeze keeps these tokens from being reserved.',
     InsufficientBalance: 'The free balance, less the existential deposit, is too low.',
     ExistentialDeposit: UNUSED,
     Expendability: UNUSED,

@@ -5,7 +5,7 @@ import { builtInRuntime } from '../../../node/support/assets.ts';
 import { concatBytes, utf8Encode } from '../../../primitives/bytes.ts';
 import { blake2_256 } from '../../../primitives/hash.ts';
 import { RuntimeCall, rawStorage, signed } from '../../../runtime/frame/index.ts';
-import { Sudo, System, Utility } from '../../../runtime/pallets/index.ts';
+import { loamRuntime, Sudo, System, Utility } from '../../../runtime/pallets/index.ts';
 import { type Case, cases } from '../case.ts';
 import { id, must, named, SUDO_KEY, times, user, validator } from '../world.ts';
 
@@ -17,7 +17,7 @@ const items = ['perItem', 1, 50] as const;
 
 let bundles = 0;
 /** Never the same twice, since the node remembers the code that it has tried. */
-const newCode = () => withSpecVersion(builtInRuntime(), 2 + bundles++);
+const newCode = () => withSpecVersion(builtInRuntime(), loamRuntime.version.specVersion + ++bundles);
 
 function storedKeys(index: number, count: number): Uint8Array[] {
   const keys = times(count, (i) => concatBytes(named('prefix', index), named('key', i)));

@@ -69,7 +69,7 @@ describe('the build', () => {
     const docs = 'Date.now() --> <!-- import(this) import /* that */';
     const body = `calls: { go: call({ index: 0, docs: '${docs}', weight: 0n, run() { const Date = { now: () => 1 }; log.info(Math.max(Date.now(), 2), /(?<!--)>/); } }) }`;
     const code = await runtimeFrom(project({ body }));
-    expect(await new Trial().run({ code })).toMatchObject({ specName: 'loam', specVersion: 2 });
+    expect(await new Trial().run({ code })).toMatchObject({ specName: 'loam', specVersion: 101 });
   });
 
   test('gives the same bytes in any folder, installed or not, with no path of this machine', async () => {

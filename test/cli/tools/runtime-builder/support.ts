@@ -13,7 +13,7 @@ export function writeFiles(folder, files) {
 
 /** A project whose one pallet, `Mine`, has this code in its implementation. Each part has a line of its own. */
 export function project(
-  { top = '', body = '', version = 'specVersion: 2', storageVersion = 0 } = {},
+  { top = '', body = '', version = 'specVersion: 101', storageVersion = 0 } = {},
   folder = tempFolder(),
 ) {
   return writeFiles(folder, {

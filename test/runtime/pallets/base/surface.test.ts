@@ -34,7 +34,7 @@ const NAMES =
   'Balances Timestamp TransactionPayment Authorship Offences Historical Session Babe Grandpa Sudo Utility Proxy';
 
 const LEFT_OUT = {
-  'Balances storage': ['Account', 'Holds', 'Freezes'],
+  'Balances storage': ['Account'],
   'TransactionPayment storage': ['StorageVersion'],
   // A later Substrate put PureKilled before these, as we do.
   'Proxy events': ['Announced', 'ProxyAdded', 'ProxyRemoved'],
