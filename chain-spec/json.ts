@@ -1,11 +1,16 @@
 // JSON with exact integers of any size.
-import { LosslessNumber, parse, stringify } from 'lossless-json';
+//
+// The engine's parser rounds numbers, and lossless-json takes a hundred times as long over a runtime's hex.
+// So each number is set aside and replaced by its index before the engine reads the text, and the library
+// reads it only to say what is wrong with it.
+import { parse, stringify } from 'lossless-json';
 import { messageOf } from '../primitives/errors.ts';
 import { ChainSpecError, type Json, type JsonObject } from './types.ts';
 
 export const MAX_JSON_DEPTH = 64;
 const MAX_DIGITS = 100;
 
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"?(\s*:)?|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
 const WHOLE = /^(-?\d+)(?:\.0+)?$/;
 // One digit and a power of ten cannot be what is left of a longer number.
 const ROUND = /^(-?\d)(?:\.0+)?[eE]\+?(\d{1,2})$/;
@@ -31,26 +36,12 @@ function exactInteger(text: string): number | bigint | undefined {
   return Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 
-function readNumber(text: string, path: string): number | bigint {
+function readNumber(text: string, path: string, mayBeInexact: boolean): number | bigint {
   if (text.length > MAX_DIGITS) refuse(path, `a number has at most ${MAX_DIGITS} digits`);
   const integer = exactInteger(text);
   if (integer !== undefined) return integer;
-  // Wallets' properties are free-form; everything else ends up in a runtime that has only integers.
-  if (/^properties\b/.test(path) && Number.isFinite(Number(text))) return Number(text);
+  if (mayBeInexact && Number.isFinite(Number(text))) return Number(text);
   return refuse(path, `${text} is a fraction or may have been rounded; write out every digit of an integer`);
-}
-
-function toJson(value: unknown, path: string, depth: number): Json {
-  if (value === null || typeof value === 'string' || typeof value === 'boolean') return value;
-  if (depth > MAX_JSON_DEPTH) refuse(path, `values are nested more than ${MAX_JSON_DEPTH} deep`);
-  if (Array.isArray(value)) return value.map((item, i) => toJson(item, childPath(path, i), depth + 1));
-  if (value instanceof LosslessNumber) return readNumber(value.value, path);
-  const fields = Object.entries(value ?? {});
-  if (fields.some(([key]) => key === '__proto__'))
-    refuse(childPath(path, '__proto__'), 'this key is not allowed');
-  return Object.fromEntries(
-    fields.map(([key, item]) => [key, toJson(item, childPath(path, key), depth + 1)]),
-  );
 }
 
 function lineAndColumn(text: string, position: number): string {
@@ -58,17 +49,53 @@ function lineAndColumn(text: string, position: number): string {
   return `line ${lines.length}, column ${(lines.at(-1)?.length ?? 0) + 1}`;
 }
 
-/** `path` is where the text sits in a larger document, for errors. */
-export function parseJson(text: string, path = ''): Json {
-  let parsed: unknown;
+function refuseIfBroken(text: string, path: string): void {
   try {
-    parsed = parse(text);
+    parse(text);
   } catch (error) {
     if (error instanceof RangeError) refuse(path, `values are nested more than ${MAX_JSON_DEPTH} deep`);
     const cause = messageOf(error);
     refuse(path, `not JSON: ${cause.replace(/position (\d+)/, (_, at) => lineAndColumn(text, Number(at)))}`);
   }
-  return toJson(parsed, path, 0);
+}
+
+/**
+ * `root` is where the text sits in a larger document, for errors. A runtime has only integers, so any other
+ * number is refused, except at the paths that `isFreeForm` names.
+ */
+export function parseJson(text: string, root = '', isFreeForm = (_path: string) => false): Json {
+  const numbers: string[] = [];
+  let unreadKeys = 0;
+  const indexed = text.replace(STRING_OR_NUMBER, (token, colon) => {
+    if (colon) unreadKeys++;
+    return token[0] === '"' ? token : ` ${numbers.push(token) - 1} `;
+  });
+
+  function toJson(value: unknown, path: string, depth: number): Json {
+    if (value === null || typeof value === 'string' || typeof value === 'boolean') return value;
+    if (depth > MAX_JSON_DEPTH) refuse(path, `values are nested more than ${MAX_JSON_DEPTH} deep`);
+    if (typeof value === 'number') return readNumber(numbers[value] ?? '', path, isFreeForm(path));
+    if (Array.isArray(value)) return value.map((item, i) => toJson(item, childPath(path, i), depth + 1));
+    const fields: JsonObject = {};
+    for (const [key, item] of Object.entries(value ?? {})) {
+      if (key === '__proto__') refuse(childPath(path, key), 'this key is not allowed');
+      unreadKeys--;
+      fields[key] = typeof item === 'string' ? item : toJson(item, childPath(path, key), depth + 1);
+    }
+    return fields;
+  }
+
+  let parsed: unknown;
+  try {
+    parsed = JSON.parse(indexed);
+  } catch {
+    refuseIfBroken(text, root);
+    refuse(root, 'not JSON');
+  }
+  const json = toJson(parsed, root, 0);
+  // Of a key that appears twice the engine keeps the last, and says nothing.
+  if (unreadKeys > 0) refuseIfBroken(text, root);
+  return json;
 }
 
 export function stringifyJson(value: Json, indent?: number): string {

@@ -1,90 +1,73 @@
-// Reads Substrate's chain spec JSON. The runtime checks the genesis patch; this checks the rest.
+// Reads Substrate's chain spec JSON: all that a Substrate node reads, whether or not Loam can run it. The node
+// refuses what it cannot honour, and the runtime checks the genesis patch.
 import { z } from 'zod';
-import { bytesKey, keyBytes, startsWith } from '../primitives/bytes.ts';
-import { CODE_KEY } from '../primitives/code.ts';
-import { fromHex, isHex } from '../primitives/hex.ts';
+import { bytesAt, bytesOf, isEmpty, mistypedKeys, objectAt, refuseMistypedKeys } from './fields.ts';
 import { childPath, isJsonObject, parseJson, refuse } from './json.ts';
-import type { ChainSpec, Json, JsonObject, PlainGenesis, RawGenesis } from './types.ts';
+import { readGenesis } from './read-genesis.ts';
+import type { ChainSpec, CodeSubstitute, Json, JsonObject } from './types.ts';
 
-const CHILD_STORAGE = keyBytes(':child_storage:');
+const FOLDER_NAME = /^(?![. ])[^\p{C}\p{Zl}\p{Zp}/\\:*?"<>|]{1,64}$/u;
+const U32_MAX = 0xffff_ffff;
 
 const anyJson = z.custom<Json>((value) => value !== undefined);
-const jsonObject = anyJson.refine(isJsonObject, 'expected an object');
-const hexBytes = z.string().refine(isHex, 'expected 0x and an even number of hex digits').transform(fromHex);
-const mustBeEmpty = (cause: string) =>
-  anyJson.refine(
-    (value) => value === null || (typeof value === 'object' && !Object.keys(value).length),
-    cause,
-  );
-const protocolName = z.string().regex(/^[\w.-]{1,64}$/, 'expected up to 64 letters, digits, "_", "-" or "."');
+const jsonObject = z.custom<JsonObject>(
+  (value) => typeof value === 'object' && !Array.isArray(value),
+  'expected an object',
+);
+const u32 = z.int().min(0).max(U32_MAX);
+const blockHash = z
+  .string()
+  .refine((text) => bytesOf(text)?.length === 32, 'expected a hash of 32 bytes in hex')
+  .transform((text) => bytesAt(text, ''));
+const listOf = <Item extends z.ZodType>(item: Item) =>
+  z.preprocess((value) => (isEmpty(value) ? undefined : value), z.array(item).optional());
 
-const specSchema = z.strictObject({
-  name: z.string().min(1).max(128),
+const infoSchema = z.object({
+  name: z.string().max(128),
   id: z
     .string()
-    .regex(/^\w[\w.-]{0,63}$/, 'it names a folder, so use up to 64 letters, digits, "_", "-" or "."'),
+    .regex(
+      FOLDER_NAME,
+      'it names a folder, so use up to 64 characters, with no leading dot and none of /\\:*?"<>|',
+    ),
   chainType: z
     .union([z.enum(['Development', 'Local', 'Live']), z.strictObject({ Custom: z.string() })], {
       error: 'expected "Development", "Local", "Live" or {"Custom": text}',
     })
     .default('Live'),
   bootNodes: z.array(
-    z.string().regex(/^\/\S+\/p2p\/\w+$/, 'expected a multiaddr that ends in /p2p/<peer id>'),
+    z.string().regex(/^\/\S+\/(p2p|ipfs)\/\w+$/, 'expected a multiaddr that ends in /p2p/<peer id>'),
   ),
   telemetryEndpoints: anyJson.optional(),
-  protocolId: protocolName.nullish(),
-  forkId: protocolName.nullish(),
+  protocolId: z.string().max(128).nullish(),
+  forkId: z
+    .string()
+    .regex(/^\P{C}{0,64}$/u, 'expected up to 64 printable characters')
+    .nullish(),
   properties: jsonObject.nullish(),
-  codeSubstitutes: mustBeEmpty('code substitutes are not supported').optional(),
-  forkBlocks: mustBeEmpty('fork blocks are not supported').optional(),
-  badBlocks: mustBeEmpty('bad blocks are not supported').optional(),
+  codeSubstitutes: anyJson.optional(),
+  forkBlocks: listOf(z.tuple([u32, blockHash])),
+  badBlocks: listOf(blockHash),
   lightSyncState: anyJson.optional(),
-  genesis: z.strictObject({
-    runtimeGenesis: z
-      .strictObject({
-        code: hexBytes.optional(),
-        patch: jsonObject.optional(),
-        config: jsonObject.optional(),
-      })
-      .optional(),
-    raw: z
-      .strictObject({ top: jsonObject, childrenDefault: mustBeEmpty('Loam has no child tries').optional() })
-      .optional(),
-    stateRootHash: z
-      .never('a state root is enough only for a light client; a node needs the state')
-      .optional(),
-  }),
+  relay_chain: z.string().nullish(),
+  para_id: u32.nullish(),
 });
 
-function asObject(value: Json | undefined): JsonObject {
-  return isJsonObject(value) ? value : {};
+const REQUIRED_KEYS = ['name', 'id', 'bootNodes', 'genesis'];
+const ALIASES = { relay_chain: ['relayChain', 'RelayChain'], para_id: ['paraId', 'ParaId'] };
+
+function withoutAliases(json: JsonObject): JsonObject {
+  const usualName = (key: string) => Object.entries(ALIASES).find(([, names]) => names.includes(key))?.[0];
+  return Object.fromEntries(Object.entries(json).map(([key, value]) => [usualName(key) ?? key, value]));
 }
 
-function rawGenesis(top: JsonObject): RawGenesis {
-  const seen = new Set<string>();
-  const entries = Object.entries(top).map(([hexKey, hexValue]): [Uint8Array, Uint8Array] => {
-    const path = () => childPath('genesis.raw.top', hexKey);
-    if (!isHex(hexKey)) refuse(path(), 'the key is not 0x and an even number of hex digits');
-    if (!isHex(hexValue)) refuse(path(), 'the value is not 0x and an even number of hex digits');
-    const key = fromHex(hexKey);
-    if (startsWith(key, CHILD_STORAGE)) refuse(path(), 'Loam has no child tries');
-    if (seen.size === seen.add(bytesKey(key)).size) refuse(path(), 'the key appears twice');
-    return [key, fromHex(hexValue)];
+function readSubstitutes(json: Json | undefined): CodeSubstitute[] | undefined {
+  if (isEmpty(json)) return undefined;
+  return Object.entries(objectAt(json, 'codeSubstitutes')).map(([block, code]) => {
+    const path = childPath('codeSubstitutes', block);
+    if (!/^\d+$/.test(block) || Number(block) > U32_MAX) refuse(path, 'the key is not a block number');
+    return { from: Number(block), code: bytesAt(code, path) };
   });
-  if (!seen.has(bytesKey(CODE_KEY)))
-    refuse('genesis.raw.top', 'there is no runtime under :code (0x3a636f6465)');
-  return { kind: 'raw', top: entries };
-}
-
-function readGenesis({
-  raw,
-  runtimeGenesis,
-}: z.output<typeof specSchema>['genesis']): RawGenesis | PlainGenesis {
-  if (raw && !runtimeGenesis) return rawGenesis(asObject(raw.top));
-  if (raw || !runtimeGenesis) return refuse('genesis', 'expected exactly one of runtimeGenesis and raw');
-  const { code, patch, config } = runtimeGenesis;
-  if (patch && config) refuse('genesis.runtimeGenesis', 'expected patch or config, not both');
-  return { kind: 'plain', code, patch: asObject(patch ?? config) };
 }
 
 function refuseIssue(issue: z.core.$ZodIssue | undefined): never {
@@ -92,16 +75,22 @@ function refuseIssue(issue: z.core.$ZodIssue | undefined): never {
     (parent, key) => childPath(parent, typeof key === 'number' ? key : String(key)),
     '',
   );
-  if (issue?.code === 'unrecognized_keys') refuse(childPath(path, issue.keys[0] ?? ''), 'unknown key');
   refuse(
     path,
     issue?.message.replace(/^Invalid input: /, '').replace('received undefined', 'but it is missing') ?? '',
   );
 }
 
-export function parseChainSpec(text: string): ChainSpec {
-  const checked = specSchema.safeParse(parseJson(text));
+/** Unknown keys beside `genesis` are ignored. `warn` hears of those that look like typing errors. */
+export function parseChainSpec(text: string, warn?: (doubt: string) => void): ChainSpec {
+  const parsed = parseJson(text, '', (path) => !/^genesis\b/.test(path));
+  if (!isJsonObject(parsed)) refuse('', 'expected a JSON object');
+  const json = withoutAliases(parsed);
+  refuseMistypedKeys(json, '', REQUIRED_KEYS);
+  const checked = infoSchema.safeParse(json);
   if (!checked.success) refuseIssue(checked.error.issues[0]);
+  for (const [typed, meant] of mistypedKeys(json, Object.keys(infoSchema.shape)))
+    warn?.(`${childPath('', typed)} is ignored; did you mean ${meant}?`);
   const spec = checked.data;
   return {
     name: spec.name,
@@ -111,7 +100,13 @@ export function parseChainSpec(text: string): ChainSpec {
     telemetryEndpoints: spec.telemetryEndpoints ?? null,
     protocolId: spec.protocolId ?? undefined,
     forkId: spec.forkId ?? undefined,
-    properties: asObject(spec.properties),
-    genesis: readGenesis(spec.genesis),
+    properties: spec.properties ?? {},
+    codeSubstitutes: readSubstitutes(spec.codeSubstitutes),
+    badBlocks: spec.badBlocks,
+    forkBlocks: spec.forkBlocks,
+    lightSyncState: spec.lightSyncState ?? undefined,
+    relayChain: spec.relay_chain ?? undefined,
+    paraId: spec.para_id ?? undefined,
+    genesis: readGenesis(json.genesis),
   };
 }

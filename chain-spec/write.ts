@@ -1,28 +1,44 @@
 import { compareBytes } from '../primitives/bytes.ts';
 import { toHex } from '../primitives/hex.ts';
 import { stringifyJson } from './json.ts';
-import type { ChainSpec, JsonObject } from './types.ts';
+import type { ChainSpec, Json, JsonObject, RawStorage } from './types.ts';
+
+function byHexKey<T>(entries: readonly (readonly [Uint8Array, T])[], write: (value: T) => Json): JsonObject {
+  const sorted = entries.toSorted(([a], [b]) => compareBytes(a, b));
+  return Object.fromEntries(sorted.map(([key, value]) => [toHex(key), write(value)]));
+}
+
+const storageJson = (storage: RawStorage) => byHexKey(storage, toHex);
 
 function genesisJson(genesis: ChainSpec['genesis']): JsonObject {
-  if (genesis.kind === 'plain') {
-    return { runtimeGenesis: { patch: genesis.patch, ...(genesis.code && { code: toHex(genesis.code) }) } };
+  if (genesis.kind === 'root') return { stateRootHash: toHex(genesis.stateRoot) };
+  if (genesis.kind === 'raw') {
+    const childrenDefault = byHexKey(genesis.childrenDefault ?? [], storageJson);
+    return { raw: { top: storageJson(genesis.top), childrenDefault } };
   }
-  const entries = genesis.top.toSorted(([a], [b]) => compareBytes(a, b));
-  const top = Object.fromEntries(entries.map(([key, value]) => [toHex(key), toHex(value)]));
-  return { raw: { top, childrenDefault: {} } };
+  const { patch, code, isWholeConfig } = genesis;
+  return {
+    runtimeGenesis: { [isWholeConfig ? 'config' : 'patch']: patch, ...(code && { code: toHex(code) }) },
+  };
 }
 
 export function formatChainSpec(spec: ChainSpec): string {
-  const json = {
+  const { forkId, relayChain, paraId, forkBlocks, badBlocks, lightSyncState, codeSubstitutes = [] } = spec;
+  const json: JsonObject = {
     name: spec.name,
     id: spec.id,
     chainType: spec.chainType,
     bootNodes: [...spec.bootNodes],
     telemetryEndpoints: spec.telemetryEndpoints,
     protocolId: spec.protocolId ?? null,
-    ...(spec.forkId !== undefined && { forkId: spec.forkId }),
+    ...(forkId !== undefined && { forkId }),
     properties: spec.properties,
-    codeSubstitutes: {},
+    ...(relayChain !== undefined && { relay_chain: relayChain }),
+    ...(paraId !== undefined && { para_id: paraId }),
+    ...(forkBlocks && { forkBlocks: forkBlocks.map(([number, hash]) => [number, toHex(hash)]) }),
+    ...(badBlocks && { badBlocks: badBlocks.map(toHex) }),
+    ...(lightSyncState !== undefined && { lightSyncState }),
+    codeSubstitutes: Object.fromEntries(codeSubstitutes.map(({ from, code }) => [from, toHex(code)])),
     genesis: genesisJson(spec.genesis),
   };
   return `${stringifyJson(json, 2)}\n`;

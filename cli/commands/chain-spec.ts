@@ -21,8 +21,8 @@ async function writeSpec(options: Options): Promise<void> {
   const choice = await chainChoiceWithRuntime(options);
   const spec = await editSpec(await readSpec(choice.chain), choice);
   // Built for a plain spec too, so that one that could not run is refused here.
-  const top = genesisStorage(spec);
-  const text = formatChainSpec(options.raw ? { ...spec, genesis: { kind: 'raw', top } } : spec);
+  const top = spec.genesis.kind === 'plain' && genesisStorage(spec);
+  const text = formatChainSpec(options.raw && top ? { ...spec, genesis: { kind: 'raw', top } } : spec);
   if (options.output === undefined) process.stdout.write(text);
   else fs.writeFileSync(options.output, text);
 }

@@ -46,7 +46,17 @@ describe('numbers', () => {
 });
 
 test.each([
-  [{ colour: 1 }, 'colour: unknown key'],
+  [{ bootNodes: undefined, bootnodes: [] }, 'bootnodes: unknown key; did you mean bootNodes?'],
+  [{ genesis: undefined, gensis: {} }, 'gensis: unknown key; did you mean genesis?'],
+  [{ genesis: undefined }, 'genesis: expected an object, but it is missing'],
+  [
+    { genesis: { runtime_genesis: {} } },
+    'genesis.runtime_genesis: unknown key; did you mean runtimeGenesis?',
+  ],
+  [{ genesis: { runtimeGenesis: { pacth: {} } } }, 'pacth: unknown key; did you mean patch?'],
+  [{ genesis: { runtimeGenesis: { patch: {}, cod: '0x' } } }, 'cod: unknown key; did you mean code?'],
+  [{ genesis: { runtimeGenesis: { sudo: {} } } }, 'sudo: unknown key; the keys here are code, patch, config'],
+  [{ genesis: { raw: { top: {}, children: {} } } }, 'genesis.raw.children: unknown key'],
   [{ name: undefined }, 'name: expected string, but it is missing'],
   [{ id: '../up' }, 'id: it names a folder'],
   [{ id: '..' }, 'id: it names a folder'],
@@ -54,17 +64,103 @@ test.each([
   [{ chainType: 'Dev' }, 'chainType: expected "Development"'],
   [{ bootNodes: ['/ip4/127.0.0.1/tcp/1'] }, 'bootNodes[0]: expected a multiaddr'],
   [{ properties: [] }, 'properties: expected an object'],
-  [{ codeSubstitutes: { 1: '0x' } }, 'codeSubstitutes: code substitutes are not supported'],
+  [{ codeSubstitutes: { one: '0x' } }, 'codeSubstitutes.one: the key is not a block number'],
+  [{ badBlocks: ['0x00'] }, 'badBlocks[0]: expected a hash of 32 bytes'],
+  [{ paraId: -1 }, 'para_id: Too small'],
   [{ genesis: {} }, 'genesis: expected exactly one of'],
-  [{ genesis: { stateRootHash: '0x00' } }, 'genesis.stateRootHash: a state root is enough only'],
-  [{ genesis: { runtimeGenesis: { code: '0x1' } } }, 'genesis.runtimeGenesis.code: expected 0x'],
+  [{ genesis: { stateRootHash: '0x00', raw: { top: {} } } }, 'genesis: expected exactly one of'],
+  [{ genesis: { runtimeGenesis: { code: '0xg1' } } }, 'genesis.runtimeGenesis.code: expected 0x'],
   [{ genesis: { runtimeGenesis: { patch: {}, config: {} } } }, 'patch or config, not both'],
-  [{ genesis: { raw: { top: {} } } }, 'genesis.raw.top: there is no runtime'],
   [{ genesis: { raw: { top: { '0x00': 1 } } } }, 'genesis.raw.top.0x00: the value is not'],
   [{ genesis: { raw: { top: { '0xaa': '0x', '0xAA': '0x' } } } }, 'appears twice'],
-  [{ genesis: { raw: { top: {}, childrenDefault: { '0x00': {} } } } }, 'no child tries'],
 ])('%j is refused', (fields, message) => {
   expect(() => parseChainSpec(spec(fields))).toThrow(message);
+});
+
+describe('what a Substrate node reads', () => {
+  const bytes = (...values) => Uint8Array.from(values);
+  const hash = new Uint8Array(32).fill(0xab);
+  const hashText = `0x${'ab'.repeat(32)}`;
+
+  test('is carried, and written back as it was', () => {
+    const fields = {
+      id: 'My Chain',
+      relay_chain: 'rococo-local',
+      para_id: 1000,
+      badBlocks: [hashText],
+      forkBlocks: [[7, hashText]],
+      lightSyncState: { babeFinalizedBlockWeight: 5 },
+      codeSubstitutes: { 100: '0x0102' },
+      genesis: { raw: { top: { '0x01': '0x' }, childrenDefault: { '0x02': { '0x03': '0x04' } } } },
+    };
+    const read = parseChainSpec(spec(fields));
+    expect(read).toMatchObject({
+      relayChain: 'rococo-local',
+      paraId: 1000,
+      badBlocks: [hash],
+      forkBlocks: [[7, hash]],
+      codeSubstitutes: [{ from: 100, code: bytes(1, 2) }],
+      genesis: { top: [[bytes(1), bytes()]], childrenDefault: [[bytes(2), [[bytes(3), bytes(4)]]]] },
+    });
+    expect(JSON.parse(formatChainSpec(read))).toMatchObject(fields);
+  });
+
+  const config = { system: {}, sudo: { key: null } };
+  const old = { ...config, system: { code: '0x01' } };
+  const whole = { kind: 'plain', code: bytes(1), patch: config, isWholeConfig: true };
+  test.each([
+    [{ runtimeGenesis: { code: '0x01', config, note: 1 } }, whole],
+    [{ runtime: old }, whole],
+    [{ runtime: { runtime_genesis_config: old, session_length_in_blocks: 10 } }, whole],
+    [{ raw: [{ '0x1': 'aBc' }, {}] }, { kind: 'raw', top: [[bytes(1), bytes(0x0a, 0xbc)]] }],
+    [{ stateRootHash: hashText }, { kind: 'root', stateRoot: hash }],
+  ])('includes the genesis %j', (genesis, expected) => {
+    const read = parseChainSpec(spec({ genesis }));
+    expect(read.genesis).toEqual(expected);
+    expect(parseChainSpec(formatChainSpec(read))).toEqual(read);
+  });
+
+  test('includes the other names of the parachain keys', () => {
+    const read = parseChainSpec(spec({ relayChain: 'paseo', ParaId: 2 }));
+    expect(read).toMatchObject({ relayChain: 'paseo', paraId: 2 });
+  });
+
+  test('leaves out unknown keys, and doubts only those that look mistyped', () => {
+    const doubts = [];
+    const extra = {
+      $schema: 'x',
+      consensusEngine: null,
+      ratio: 0.5,
+      para_id: null,
+      badBlocks: {},
+      chaintype: 'Local',
+    };
+    expect(parseChainSpec(spec(extra), (doubt) => doubts.push(doubt))).toEqual(parseChainSpec(spec({})));
+    expect(doubts).toEqual(['chaintype is ignored; did you mean chainType?']);
+  });
+});
+
+test('JSON is read as the engine reads it, and refused where the engine refuses it', () => {
+  const piece = fc.constantFrom(...'[ ] { } , : " \\ - . 0 1 25 "a" "7" true'.split(' '), ' ');
+  const texts = fc.oneof(
+    fc.array(piece, { maxLength: 7 }).map((pieces) => pieces.join('')),
+    fc
+      .tuple(fc.string(), fc.integer(), fc.string())
+      .map(([a, n, b]) => JSON.stringify({ [`k${a}`]: [n, b, n + 1] })),
+  );
+  const outcome = (read) => {
+    try {
+      return JSON.stringify(read());
+    } catch {
+      return 'refused';
+    }
+  };
+  fc.assert(
+    fc.property(texts, (text) => {
+      expect(outcome(() => parseJson(text, '', () => true))).toBe(outcome(() => JSON.parse(text)));
+    }),
+    fuzz(3, 3000),
+  );
 });
 
 test('broken JSON is refused with its place', () => {

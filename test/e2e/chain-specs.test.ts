@@ -54,6 +54,22 @@ describe('one genesis', () => {
     ['a byte-order mark and CRLF', (text) => `\ufeff${text.replaceAll('\n', '\r\n')}\r\n`],
     ['UTF-16', (text) => Buffer.from(`\ufeff${text}`, 'utf16le')],
     ['quoted balances', (text) => text.replaceAll(/(\d{17,})(,?\n)/g, '"$1"$2')],
+    [
+      'keys that Substrate ignores, and those of a parachain',
+      (text) =>
+        text.replace(
+          '{',
+          '{"$schema": "a", "consensusEngine": null, "relay_chain": null, "badBlocks": null,',
+        ),
+    ],
+    [
+      'the old genesis.runtime',
+      (text) => text.replace(/"runtimeGenesis": \{\s*"patch"/, '"runtime": {"runtime_genesis_config"'),
+    ],
+    [
+      'spare session keys',
+      (text) => text.replaceAll('"grandpa":', '"im_online": "//Eve", "beefy": "0x02", "grandpa":'),
+    ],
     ['dev URIs', (text) => text.replace(/"key": "\w+"/, '"key": "//Alice"')],
   ])('from a file with %s', async (_, save) => {
     const content = save(withoutCode());
@@ -90,6 +106,7 @@ describe('a genesis that is wrong is refused with its path', () => {
     ['balances.balances[0][1]=1.2089258196146292e24', /balances\.balances\[0\]\[1\].*rounded/],
     ['staking.stakers[0][2]=2000000000000000000', /staking\.stakers\[0\]/],
     ['staking.slashDeferDuration=3', /staking\.slashDeferDuration/],
+    ['session.keys[0][2].grnadpa=//Eve', /session\.keys\[0\]\[2\]\.grnadpa: unknown key.*grandpa/],
     ['session.keys=[]', /session\.keys/],
     ['babe.epochDuration=0', /babe\.epochDuration/],
     ['sudo.key=5GrwvaEF5zXb26Fz9rcQpDWS57CtERHpNehXCPcNoHGKutQZ', /sudo\.key/],
@@ -110,6 +127,48 @@ describe('a genesis that is wrong is refused with its path', () => {
       'id: it names a folder',
     );
     expect(fs.readdirSync(outer)).toEqual([]);
+  });
+});
+
+describe("a spec from Substrate's world", () => {
+  const rawWith = (fields) => saved(JSON.stringify({ ...JSON.parse(raw), ...fields }));
+  const top = { '0x3a636f6465': '0x00' };
+
+  test.each([
+    [{ codeSubstitutes: { 5: '0x00' } }, 'codeSubstitutes: Loam runs only the code that the chain holds'],
+    [{ genesis: { raw: { top, childrenDefault: { '0x01': top } } } }, 'Loam has no child tries'],
+    [{ genesis: { raw: { top: {}, childrenDefault: {} } } }, 'there is no runtime under :code'],
+    [{ genesis: { stateRootHash: `0x${'00'.repeat(32)}` } }, 'a node needs the state'],
+  ])('with %j passes through build-spec, and the node says why it cannot run it', async (fields, reason) => {
+    const [spec, base] = [rawWith(fields), tempFolder()];
+    expect(JSON.parse(await buildSpec('--chain', spec, '--raw'))).toMatchObject(fields);
+    expect(await refusal('--dev', '--chain', spec, '--base-path', base)).toContain(reason);
+    expect(fs.readdirSync(base)).toEqual([]);
+  });
+
+  test('keeps out its badBlocks, and whatever contradicts its forkBlocks', async () => {
+    const base = ['--base-path', tempFolder()];
+    const second = await extend(...base);
+    const { stdout: input } = await runLoam(['export-blocks', '--dev', ...base]);
+    const importWith = (fields) =>
+      runLoam(['import-blocks', '--chain', rawWith(fields), '--base-path', tempFolder()], { input });
+    const [bad, forked, agreed] = await Promise.all([
+      importWith({ badBlocks: [second] }),
+      importWith({ forkBlocks: [[1, second]] }),
+      importWith({ forkBlocks: [[2, second]], badBlocks: [devGenesis] }),
+    ]);
+    expect([bad.code, forked.code, agreed.code]).toEqual([1, 1, 0]);
+    expect(bad.stderr).toContain(`#2 (${second}) is among the chain spec's badBlocks`);
+    expect(forked.stderr).toContain(`forkBlocks require ${second}`);
+  });
+
+  test('starts with a warning for a boot node of another transport, and for a mistyped key', async () => {
+    const peer = '12D3KooWEyoppNCUx8Yx66oV9fJnriXwCcXwDDUA2kj6vnc6iDEp';
+    const spec = rawWith({ bootNodes: [`/ip4/127.0.0.1/udp/1/quic-v1/p2p/${peer}`], forkID: 'a' });
+    const node = await startLoam(['--dev', '--chain', spec, '--listen-addr', '/ip4/127.0.0.1/tcp/0']);
+    const { stderr } = await node.stop();
+    expect(stderr).toMatch(/warn .*quic-v1.*passed over/);
+    expect(stderr).toMatch(/warn .*forkID is ignored; did you mean forkId\?/);
   });
 });
 

@@ -56,7 +56,9 @@ export async function exportState(
 ): Promise<void> {
   const block = at === undefined ? chain.best : findBlock(chain, at);
   const state = block.number === 0 ? chain.genesisState() : chain.state(block.hash);
-  const frame = formatChainSpec({ ...info, genesis: { kind: 'raw', top: [] } });
+  // The spec begins a new chain, so what names blocks of this one is left out.
+  const { codeSubstitutes, badBlocks, forkBlocks, lightSyncState, ...description } = info;
+  const frame = formatChainSpec({ ...description, genesis: { kind: 'raw', top: [] } });
   const closingBrace = frame.lastIndexOf(EMPTY_TOP) + EMPTY_TOP.length - 1;
   const progress = new Progress((count) => `Exported ${count} keys`);
   function* pieces(): Generator<string> {

@@ -5,9 +5,12 @@ import { applyOverrides, parseOverride } from '../../../chain-spec/overrides.ts'
 import { PRESET_NAMES, presetNamed } from '../../../chain-spec/presets.ts';
 import { type ChainSpec, ChainSpecError, type Json, type JsonObject } from '../../../chain-spec/types.ts';
 import { builtInRuntime } from '../../support/assets.ts';
+import { logger } from '../../support/log.ts';
 import { readTextFile } from '../../support/text-file.ts';
 import type { ChainChoice } from '../config.ts';
 import { defaultGenesisConfig } from './genesis-builder.ts';
+
+const log = logger('node');
 
 export function isPreset(chain: string): boolean {
   return PRESET_NAMES.includes(chain);
@@ -24,7 +27,7 @@ export async function readSpec(chain: string): Promise<ChainSpec> {
   const text = readTextFile(chain);
   const { parseChainSpec } = await import('../../../chain-spec/read.ts');
   try {
-    return parseChainSpec(text);
+    return parseChainSpec(text, (doubt) => log.warn(`Chain spec ${name}: ${doubt}`));
   } catch (error) {
     throw error instanceof ChainSpecError
       ? new ChainSpecError(`Chain spec ${name}: ${error.message}`)
@@ -49,7 +52,7 @@ function forPalletsOf(code: Uint8Array, patch: JsonObject): JsonObject {
 /** Applies the flags to a spec. A plain result has its code, and addresses in place of dev URIs. */
 export async function editSpec(spec: ChainSpec, choice: ChainChoice): Promise<ChainSpec> {
   const { chain, set, devStakers, runtime } = choice;
-  if (spec.genesis.kind === 'raw') {
+  if (spec.genesis.kind !== 'plain') {
     const flag = (set.length > 0 && '--set') || (devStakers && '--dev-stakers') || (runtime && '--runtime');
     if (!flag) return spec;
     throw new ChainSpecError(
@@ -66,6 +69,6 @@ export async function editSpec(spec: ChainSpec, choice: ChainChoice): Promise<Ch
     patch = (await import('../../../chain-spec/dev-stakers.ts')).addDevStakers(patch, devStakers);
   return {
     ...spec,
-    genesis: { kind: 'plain', code: runtime ?? spec.genesis.code ?? builtInRuntime(), patch },
+    genesis: { ...spec.genesis, code: runtime ?? spec.genesis.code ?? builtInRuntime(), patch },
   };
 }

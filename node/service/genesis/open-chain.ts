@@ -9,12 +9,14 @@ import { ChainError } from '../../chain/blocks/errors.ts';
 import { openStoredChain } from '../../chain/blocks/open.ts';
 import type { Chain, Genesis } from '../../chain/blocks/types.ts';
 import type { ChainChoice, StorageConfig } from '../config.ts';
+import { blockRules } from './block-rules.ts';
 import { countDevValidators, devSuris, hasDevControls } from './dev-genesis.ts';
 import { chainFolder, rawSpecFile } from './folder.ts';
 import { genesisStorage } from './genesis-builder.ts';
 import { editSpec, isPreset, readSpec } from './load-spec.ts';
 import { editFlags, newFlags, type Origin, originOf } from './origin.ts';
 import { prebuiltGenesis } from './prebuilt.ts';
+import { refuseUnsupported } from './unsupported.ts';
 
 export interface OpenedChain {
   readonly chain: Chain;
@@ -95,6 +97,7 @@ async function currentInfo(spec: ChainSpec, folder: string, beganOtherwise: bool
 
 export async function openChain(choice: ChainChoice, storage: StorageConfig): Promise<OpenedChain> {
   const spec = await readSpec(choice.chain);
+  refuseUnsupported(spec);
   const isTemporary = storage.basePath === undefined;
   const basePath = storage.basePath ?? fs.mkdtempSync(path.join(os.tmpdir(), 'loam-'));
   const folder = chainFolder(basePath, spec);
@@ -112,6 +115,7 @@ export async function openChain(choice: ChainChoice, storage: StorageConfig): Pr
     chain = opened.chain;
     const isSameSource = opened.began.plainGenesis === origin.plainGenesis;
     const info = await currentInfo(spec, folder, isPreset(choice.chain) && !isSameSource);
+    chain.addVerifier(blockRules(info));
     if (!isTemporary) keepRawSpec(folder, info, chain);
     const genesis = chain.genesisState();
     const devControls = hasDevControls(genesis);

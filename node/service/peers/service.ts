@@ -1,5 +1,7 @@
 // Joins the swarm, sync and transaction gossip, and shows them to consensus, RPC and the metrics.
+import { messageOf } from '../../../primitives/errors.ts';
 import type { PeerInfo, PeersBackend } from '../../../rpc/peers.ts';
+import { parsePeerAddress } from '../../network/p2p/addresses.ts';
 import type { NetworkConfig } from '../../network/p2p/config.ts';
 import { loadNodeKey } from '../../network/p2p/node-key.ts';
 import { Swarm } from '../../network/p2p/swarm.ts';
@@ -54,10 +56,21 @@ function peersBackend(swarm: Swarm, sync: Sync, shouldHavePeers: boolean): Peers
   };
 }
 
+/** A public spec also lists boot nodes for other clients' transports, such as WebRTC. */
+function isDialable(bootNode: string): boolean {
+  try {
+    parsePeerAddress('boot node', bootNode);
+    return true;
+  } catch (error) {
+    log.warn(`${messageOf(error)}. The chain spec names it, and it is passed over`);
+    return false;
+  }
+}
+
 export async function startPeers(config: NetworkConfig, options: NetworkingOptions): Promise<PeerService> {
   const { chain, info, pool, config: node } = options;
   const swarm = await Swarm.create({
-    config: { ...config, bootNodes: [...config.bootNodes, ...info.bootNodes] },
+    config: { ...config, bootNodes: [...config.bootNodes, ...info.bootNodes.filter(isDialable)] },
     nodeKey: loadNodeKey(options.folder, config),
     userAgent: `Loam/v${VERSION} (${node.name})`,
     role: node.validator ? 'authority' : 'full',

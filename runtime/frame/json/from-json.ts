@@ -4,6 +4,7 @@ import { utf8Encode } from '../../../primitives/bytes.ts';
 import { Ss58Error, ss58Decode } from '../../../primitives/crypto/ss58.ts';
 import { fromHex, isHex } from '../../../primitives/hex.ts';
 import * as scale from '../../../primitives/scale/index.ts';
+import { closestName } from '../../../primitives/spelling.ts';
 import { hashing } from '../hashing.ts';
 import { snakeCase } from '../names.ts';
 import {
@@ -91,7 +92,8 @@ class Transcoder {
     else if (def.kind === 'variant') this.#variant(def.variants, typePath === 'Option', json, path);
     else if (typePath?.startsWith('BTree') && def.fields[0]) {
       codec.write(this.writer, fromJson(def.fields[0].codec, json, path));
-    } else this.#fields(def.fields, json, path);
+    } else if (typePath?.endsWith('::SessionKeys')) this.#sessionKeys(def.fields, json, path);
+    else this.#fields(def.fields, json, path);
   }
 
   #primitive(name: scale.Primitive, json: Json, path: string): void {
@@ -153,6 +155,13 @@ class Transcoder {
         throw new ConfigError(childPath(path, key), 'it is missing');
       this.value(codec, value ?? null, childPath(path, key));
     }
+  }
+
+  /** Tools such as Zombienet give a validator the keys of every runtime that they know. A typing error is no such key. */
+  #sessionKeys(fields: readonly scale.Field[], json: Json, path: string): void {
+    const names = fields.map(({ name = '' }) => name);
+    const meant = Object.entries(objectAt(json, path)).filter(([key]) => closestName(key, names));
+    this.#fields(fields, Object.fromEntries(meant), path);
   }
 
   #variant(variants: readonly scale.Variant[], isOption: boolean, json: Json, path: string): void {
