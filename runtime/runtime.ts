@@ -2,7 +2,7 @@
 import { defineRuntime } from './frame/index.ts';
 import { Authorship, authorship } from './pallets/authorship/index.ts';
 import { Babe, babeSessionHandler, epochSchedule, slotAuthor, slotClock } from './pallets/babe/index.ts';
-import { Balances, currency, feeCurrency } from './pallets/balances/index.ts';
+import { Balances, currency, feeCurrency, holdCurrency } from './pallets/balances/index.ts';
 import { ChainlinkFeed } from './pallets/chainlink-feed/index.ts';
 import { DevControls } from './pallets/dev-controls/index.ts';
 import { Grandpa, grandpaSessionHandler } from './pallets/grandpa/index.ts';
@@ -36,6 +36,7 @@ export default defineRuntime({
     TransactionPayment.at(4, { currency: feeCurrency, authorship }),
     Staking.at(6, {
       currency,
+      holds: holdCurrency,
       time,
       session,
       sessionLength: epochSchedule,

@@ -34,12 +34,17 @@ export function authoringCommands(program: Command): void {
   const upgrade = program
     .command('upgrade')
     .description("try a runtime on a copy of a chain's state, then upgrade the chain through Sudo")
-    .argument('<file>', "a bundle from build-runtime, or a project's folder")
+    .argument(
+      '[file]',
+      "a bundle from build-runtime, or a project's folder; with --set alone, the chain keeps its code",
+    )
     .option('--url <address>', 'a node of the chain', 'ws://127.0.0.1:9944')
     .option('--set <path=json>', 'change a parameter, such as staking.historyDepth=42; repeatable', repeated)
     .option('--dry-run', 'stop after the trial; no key is needed');
-  addSecretOptions(upgrade).action(async (source: string, flags: UpgradeFlags) => {
+  addSecretOptions(upgrade).action(async (source: string | undefined, flags: UpgradeFlags) => {
     const { url, set = [] } = flags;
+    if (source === undefined && set.length === 0)
+      throw new Error("Name a bundle or a project's folder, or change a parameter with --set");
     const signer = flags.dryRun ? undefined : await signerFrom(flags);
     const command = await import('../tools/runtime-builder/upgrade.ts');
     await command.upgrade({ source, url, signer, set, report: say });

@@ -6,8 +6,8 @@ import { upperFirst } from './names.ts';
 export interface ConstantOptions {
   /** The name in the metadata, where it is not the key with a capital letter. */
   readonly name?: string;
-  /** Leaves it out of the metadata. */
-  readonly hidden?: boolean;
+  /** Leaves it out of the metadata. A function may decide by parameters. */
+  readonly hidden?: boolean | (() => boolean);
 }
 
 export interface ParameterOptions extends ConstantOptions {
@@ -59,6 +59,10 @@ export function constant<T>(
 
 function isComputed<T>(value: T | (() => T)): value is () => T {
   return typeof value === 'function';
+}
+
+export function isHidden({ options: { hidden = false } }: Constant): boolean {
+  return isComputed(hidden) ? hidden() : hidden;
 }
 
 export function placeConstants(constants: Readonly<Record<string, Constant>>): PlacedConstant[] {

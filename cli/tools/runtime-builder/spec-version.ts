@@ -1,4 +1,4 @@
-// `--watch` sets a bundle's `spec_version` with one more line at its end, so the rest stays as it was built.
+// `--watch` and `upgrade --set` set a bundle's `spec_version` with one more line at its end, so the rest stays as it was built.
 import { concatBytes, keyBytes, startsWith } from '../../../primitives/bytes.ts';
 import { splitCode } from '../../../primitives/code.ts';
 import { BUNDLE_VARIABLE } from '../../../primitives/host.ts';

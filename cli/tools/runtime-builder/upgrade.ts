@@ -1,16 +1,18 @@
 // `loam upgrade`: tries a runtime on a copy of a chain's state, and then sends it through Sudo.
-import { bytesEqual } from '../../../primitives/bytes.ts';
+import { bytesEqual, bytesKey } from '../../../primitives/bytes.ts';
+import { CODE_KEY } from '../../../primitives/code.ts';
 import { decodeAddress, encodeAddress, type KeyPair } from '../../../primitives/crypto/index.ts';
 import { toHex } from '../../../primitives/hex.ts';
 import { ChainClient } from '../client/chain-client.ts';
 import { RpcClient } from '../client/rpc-client.ts';
 import { runtimeFrom } from './project.ts';
-import { copyChain } from './state-copy.ts';
+import { withSpecVersion } from './spec-version.ts';
+import { type ChainCopy, copyChain } from './state-copy.ts';
 import { Trial } from './trial.ts';
 
 export interface UpgradeOptions {
-  /** A bundle's file, or a project's folder. */
-  readonly source: string;
+  /** A bundle's file, or a project's folder. Without one, the chain keeps its code. */
+  readonly source: string | undefined;
   readonly url: string;
   /** Without one, only the trial runs. */
   readonly signer: KeyPair | undefined;
@@ -26,7 +28,18 @@ async function ensureSudoKey(client: ChainClient, { accountId }: KeyPair): Promi
   );
 }
 
-async function tryAndSend(rpc: RpcClient, bundle: Uint8Array, options: UpgradeOptions): Promise<void> {
+/** A chain takes no code, and so no parameters, without a higher version. */
+function ownCodeAgain({ storage, specVersion }: ChainCopy): Uint8Array {
+  const code = storage.get(bytesKey(CODE_KEY));
+  if (!code) throw new Error("The node's state has no runtime");
+  return withSpecVersion(code, specVersion + 1);
+}
+
+async function tryAndSend(
+  rpc: RpcClient,
+  bundle: Uint8Array | undefined,
+  options: UpgradeOptions,
+): Promise<void> {
   const { signer, set, report } = options;
   const trial = new Trial();
   const client = new ChainClient(rpc);
@@ -36,7 +49,7 @@ async function tryAndSend(rpc: RpcClient, bundle: Uint8Array, options: UpgradeOp
   report(`Trying the upgrade on a copy of block #${chain.number} (${chain.storage.size} entries)`);
   const stop = (cause: string) => new Error(`The trial failed, and nothing was sent. ${cause}`);
   const { code, specName, specVersion, newProblems, oldProblems } = await trial
-    .run({ code: bundle, chain, set })
+    .run({ code: bundle ?? ownCodeAgain(chain), chain, set })
     .catch((error) => {
       throw stop(error.message);
     });
@@ -57,7 +70,7 @@ async function tryAndSend(rpc: RpcClient, bundle: Uint8Array, options: UpgradeOp
 }
 
 export async function upgrade(options: UpgradeOptions): Promise<void> {
-  const bundle = await runtimeFrom(options.source);
+  const bundle = options.source === undefined ? undefined : await runtimeFrom(options.source);
   const rpc = await RpcClient.connect(options.url);
   try {
     await tryAndSend(rpc, bundle, options);

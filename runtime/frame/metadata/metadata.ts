@@ -8,6 +8,7 @@ import {
 import * as scale from '../../../primitives/scale/index.ts';
 import type { RuntimeApi } from '../api.ts';
 import { RuntimeCall } from '../call.ts';
+import { isHidden } from '../constants.ts';
 import { context } from '../context.ts';
 import { RuntimeEvent } from '../events.ts';
 import { Extras, ExtrinsicBytes } from '../extrinsic.ts';
@@ -54,7 +55,7 @@ function describePallet(types: TypeRegistry, { pallet, index }: Mount) {
     calls: enumId('Call'),
     events: enumId('Event'),
     constants: pallet.constants
-      .filter(({ constant }) => !constant.options.hidden)
+      .filter(({ constant }) => !isHidden(constant))
       .map(({ name, constant: { codec, docs, get } }) => {
         return { name, type: types.id(codec), value: codec.encode(get()), docs: docLines(docs) };
       }),

@@ -1,5 +1,5 @@
 export interface Stake {
-  /** All that is locked: the active stake and the chunks that are unbonding. */
+  /** All that is locked or held: the active stake and the chunks that are unbonding. */
   readonly total: bigint;
   readonly active: bigint;
 }

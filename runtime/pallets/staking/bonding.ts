@@ -1,18 +1,26 @@
 // Moves stake between the free balance, the active stake and the unbonding chunks.
-import { min, saturatingSub } from '../../../primitives/arithmetic/index.ts';
+import { min } from '../../../primitives/arithmetic/index.ts';
 import { ensure } from '../../frame/index.ts';
+import { formInForce } from './funds.ts';
 import { withdrawMatured } from './leaving.ts';
-import { type Bond, bondOfController, currentEra, saveAndRescore, takeFromChunks } from './ledger.ts';
+import {
+  type Bond,
+  bondOfController,
+  currentEra,
+  lowestBond,
+  saveAndRescore,
+  takeFromChunks,
+} from './ledger.ts';
 import { constants, errors, events, needs } from './pallet.ts';
-import { limitsOfRole } from './roles.ts';
+import { chill, limitsOfRole } from './roles.ts';
 import { ensureNotHeld } from './vivid.ts';
 
 export function bondExtra(bond: Bond, wanted: bigint): void {
   ensureNotHeld(bond, 'running');
-  const amount = min(wanted, saturatingSub(needs.currency.freeBalance(bond.stash), bond.total));
+  const amount = min(wanted, formInForce().room(bond.stash, bond.total));
   bond.total += amount;
   bond.active += amount;
-  ensure(bond.active >= needs.currency.existentialDeposit(), errors.InsufficientBond);
+  ensure(bond.active >= lowestBond(), errors.InsufficientBond);
   saveAndRescore(bond);
   events.Bonded({ stash: bond.stash, amount });
 }
@@ -29,6 +37,7 @@ export function unbond(found: Bond, wanted: bigint): void {
   ensureNotHeld(found, 'scheduled', 'running');
   const bond = withRoomForChunk(found);
   let amount = min(wanted, bond.active);
+  if (constants.polkadotRules && amount === bond.active) chill(bond.stash);
   if (amount === 0n) return;
   if (bond.active - amount < needs.currency.existentialDeposit()) amount = bond.active;
   bond.active -= amount;
@@ -49,7 +58,7 @@ export function rebond(bond: Bond, wanted: bigint): void {
   ensure(bond.unlocking.length > 0, errors.NoUnlockChunk);
   const amount = takeFromChunks(bond, wanted);
   bond.active += amount;
-  ensure(bond.active >= needs.currency.existentialDeposit(), errors.InsufficientBond);
+  ensure(bond.active >= lowestBond(), errors.InsufficientBond);
   events.Bonded({ stash: bond.stash, amount });
   saveAndRescore(bond);
 }

@@ -1,6 +1,6 @@
 import { Perbill, U128 } from '../../../primitives/arithmetic/index.ts';
 import { AccountId, Balance } from '../../../primitives/block/index.ts';
-import { mapped, option, struct, u32 } from '../../../primitives/scale/index.ts';
+import { bool, mapped, option, struct, u32 } from '../../../primitives/scale/index.ts';
 import { constant, parameter, refuseGenesis } from '../../frame/index.ts';
 import { DEFAULT_INFLATION, type InflationConfig, inflationProblem } from './inflation.ts';
 
@@ -31,7 +31,7 @@ const issuanceLimit = parameter(option(Balance), undefined, '', { hidden: true, 
 /** None of these may be 0. */
 const counts = {
   sessionsPerEra: parameter(u32, 3, 'How many sessions an era lasts, unless one is forced.'),
-  bondingDuration: parameter(u32, 3, 'How many eras unbonded stake stays locked and slashable.'),
+  bondingDuration: parameter(u32, 3, 'How many eras unbonded stake stays bound and slashable.'),
   historyDepth: parameter(u32, 84, 'For how many eras exposures are kept and rewards can be claimed.'),
   maxExposurePageSize: parameter(u32, 64, 'How many nominators one payout pays.'),
   maxNominations: parameter(u32, 16, 'How many validators a nominator may name.'),
@@ -44,6 +44,12 @@ const counts = {
   maxElectingVoters: parameter(u32, 22_500, 'How many voters an election takes in.', { hidden: true }),
 };
 
+const polkadotRules = parameter(
+  bool,
+  false,
+  "Whether bonds are held instead of locked, with Polkadot's rules for the least bond and for unbonding.",
+);
+
 export const declaredConstants = {
   ...counts,
   slashDeferDuration: parameter(u32, 2, "How many whole eras lie between an offence's era and its slash."),
@@ -51,6 +57,8 @@ export const declaredConstants = {
     u32,
     counts.maxExposurePageSize.get,
     'The older name of `MaxExposurePageSize`. Nominators on further pages are paid too.',
+    // The SDK has dropped it, and Apps takes it for a limit on nominators.
+    { hidden: polkadotRules.get },
   ),
   standardInterest: parameter(Perbill.codec, 0, 'The interest an era on all exposed stake.', {
     name: 'StandartStakingInterest',
@@ -76,6 +84,7 @@ export const declaredConstants = {
     { hidden: true },
   ),
   treasury: parameter(option(AccountId), undefined, 'Gets slashes and spare inflation.', { hidden: true }),
+  polkadotRules,
 };
 
 export function checkParameters(): void {

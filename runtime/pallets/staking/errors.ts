@@ -8,7 +8,7 @@ export const declaredErrors = {
   DuplicateIndex: 'Never raised: a repeated index is `NotSortedAndUnique`.',
   InvalidSlashIndex: 'An index lies past the end of the slashes that are due in that era.',
   InsufficientBond:
-    "The active stake would be below the existential deposit or the role's minimum bond. To unbond it all, chill first.",
+    "The active stake would be below the existential deposit or a minimum bond. To unbond below the role's minimum, chill first.",
   NoMoreChunks: 'The ledger has `MaxUnlockingChunks` chunks unbonding, and none has matured.',
   NoUnlockChunk: 'Nothing is unbonding, so there is nothing to rebond.',
   FundedTarget: 'The stash and its ledger both still hold the existential deposit.',
@@ -30,7 +30,7 @@ export const declaredErrors = {
   BoundNotMet: 'There are more than `MaxInvulnerables` accounts, or the ledger does not exceed the balance.',
   ControllerDeprecated: 'Rewards can no longer be pointed at `Controller`: name the account instead.',
   CannotRestoreLedger: 'The ledger needs no repair, or the values given would not make a sound one.',
-  AlreadyMigrated: 'The lock matches the ledger already.',
+  AlreadyMigrated: 'The lock or hold in force matches the ledger already.',
   InvalidSlashRecord: 'No slash with that key is due in that era.',
   EraNotStarted: 'The era in which the slash is due has not begun.',
   UnappliedSlashesInPreviousEra: 'The stash has an overdue slash. Anyone can settle it with `apply_slash`.',
@@ -39,4 +39,5 @@ export const declaredErrors = {
   VividStakingInProgress: 'The bond is held by a vivid term.',
   NotVivid: 'The ledger has no vivid term.',
   IssuanceLimitExceeded: 'Total issuance leaves no room under `IssuanceLimit`.',
+  NotEnoughFunds: 'The free balance cannot cover the hold that the ledger needs.',
 };

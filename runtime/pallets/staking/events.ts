@@ -31,7 +31,7 @@ export const declaredEvents = {
     fields: { stash, amount },
   },
   Unbonded: { docs: 'Active stake began to unbond.', fields: { stash, amount } },
-  Withdrawn: { docs: 'Funds left the ledger and are no longer locked.', fields: { stash, amount } },
+  Withdrawn: { docs: 'Funds left the ledger and are free again.', fields: { stash, amount } },
   Kicked: {
     docs: "A validator took itself off a nominator's list.",
     fields: { nominator: AccountId, stash },
@@ -62,10 +62,10 @@ export const declaredEvents = {
     fields: { failures: u32 },
   },
   CurrencyMigrated: {
-    docs: 'An imported ledger was put under the lock. `force_withdraw` is what the balance could not cover.',
+    docs: 'A bond was put under the lock or hold in force. `force_withdraw` is what the balance could not cover.',
     fields: { stash, forceWithdraw: Balance },
   },
-  StakerRemoved: { docs: 'A stash left staking altogether, and its lock is gone.', fields: { stash } },
+  StakerRemoved: { docs: 'A stash left staking altogether, and its bond is free.', fields: { stash } },
   SlashCancelled: {
     docs: 'A slash that was due in `slash_era` will not be applied.',
     fields: { slashEra: EraIndex, slashKey: SlashKey, payout: Balance },

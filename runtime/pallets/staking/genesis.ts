@@ -3,6 +3,7 @@ import { AccountId, Balance } from '../../../primitives/block/index.ts';
 import { bytesKey } from '../../../primitives/bytes.ts';
 import { type Infer, tuple, unit, variant, vec } from '../../../primitives/scale/index.ts';
 import { atGenesisPath, genesis, refuseGenesis } from '../../frame/index.ts';
+import { formInForce } from './funds.ts';
 import { bondOfStash, createBond, ensureUnbonded, ensureUnpaired } from './ledger.ts';
 import { constants, needs, storage } from './pallet.ts';
 import { nominate, validate } from './roles.ts';
@@ -19,6 +20,11 @@ function bondStaker([stash, controller, value]: Staker): void {
   const free = needs.currency.freeBalance(stash);
   if (value > free) refuseGenesis('', `the bond of ${value} is above the stash's balance of ${free}`);
   ensureUnbonded(stash);
+  if (value > formInForce().room(stash, 0n))
+    refuseGenesis(
+      '',
+      `the held bond of ${value} leaves less than the existential deposit of the stash's ${free}`,
+    );
   ensureUnpaired(controller);
   createBond(stash, controller, value, { type: 'Staked' });
 }

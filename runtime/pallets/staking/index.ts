@@ -1,6 +1,7 @@
-// Nominated proof of stake. Stashes bond funds (ledger.ts) and take a role (roles.ts). Each era an election
+// Nominated proof of stake. Stashes bond funds (ledger.ts, funds.ts) and take a role (roles.ts). Each era an election
 // seats validators and exposes their backers (eras.ts), who are then paid (rewards.ts, vivid.ts) or slashed
 // (slashing/). docs/staking.md gives the rules as stakers meet them.
+import { refuseGenesis } from '../../frame/index.ts';
 import type { ScoreProvider, StakingInterface } from '../interfaces/index.ts';
 import { stakingApi, vividStakingApi } from './apis.ts';
 import { bondCalls } from './calls/bonds.ts';
@@ -14,7 +15,9 @@ import { stakingGenesis } from './genesis.ts';
 import { checkInvariants } from './invariants.ts';
 import { removeStaker } from './leaving.ts';
 import { activeEra, bondOfStash, currentEra, findBond, voteWeight } from './ledger.ts';
-import { implement, storage } from './pallet.ts';
+import { migrateAllBonds } from './migration.ts';
+import { constants, implement, needs, storage } from './pallet.ts';
+import { minimumNominatorBond, minimumValidatorBond } from './roles.ts';
 
 export { stakingSessionManager } from './eras.ts';
 export { stakingAuthorship } from './rewards.ts';
@@ -24,15 +27,22 @@ export const Staking = implement({
   calls: { ...bondCalls, ...roleCalls, ...settingCalls, ...slashCalls, ...upkeepCalls },
   genesis: stakingGenesis,
   apis: [stakingApi, vividStakingApi],
-  checkParameters,
+  checkParameters() {
+    checkParameters();
+    if (constants.polkadotRules && needs.holds === undefined)
+      refuseGenesis('polkadotRules', 'the runtime must give Staking `holds: holdCurrency` among its needs');
+  },
   onFinalize: noteEraStartTime,
-  onRuntimeUpgrade: dropOutdatedEras,
+  onRuntimeUpgrade() {
+    dropOutdatedEras();
+    return migrateAllBonds();
+  },
   invariants: checkInvariants,
 });
 
 export const stakingInterface: StakingInterface = {
-  minimumNominatorBond: () => storage.minNominatorBond.get(),
-  minimumValidatorBond: () => storage.minValidatorBond.get(),
+  minimumNominatorBond,
+  minimumValidatorBond,
   desiredValidatorCount: () => storage.validatorCount.get(),
   electionOngoing: () => currentEra() > activeEra(),
   stake(stash) {

@@ -2,7 +2,8 @@
 import { bytesEqual, bytesKey } from '../../../primitives/bytes.ts';
 import { toHex } from '../../../primitives/hex.ts';
 import { eraHistory } from './eras.ts';
-import { activeEra, chunksAreSound, currentEra, findBond, LOCK_ID, unlockingTotal } from './ledger.ts';
+import { formInForce, otherForm } from './funds.ts';
+import { activeEra, chunksAreSound, currentEra, findBond, unlockingTotal } from './ledger.ts';
 import { constants, needs, storage } from './pallet.ts';
 import { listSpans, oldestBondedEra } from './slashing/spans.ts';
 import { Exposure, SlashKey } from './types.ts';
@@ -18,7 +19,7 @@ const areDistinct = (items: readonly Uint8Array[]) => new Set(items.map(bytesKey
 const isRising = (values: readonly number[]) => values.every((value, i) => value > (values[i - 1] ?? -1));
 
 function checkBonds(): void {
-  const { currency } = needs;
+  const [form, other] = [formInForce(), otherForm()];
   const stashes = [...storage.bonded.iterKeys()];
   check(count(storage.ledger.iterKeys()) === stashes.length, 'There must be as many ledgers as stashes');
   check(count(storage.payee.iterKeys()) === stashes.length, 'There must be as many payees as stashes');
@@ -30,11 +31,12 @@ function checkBonds(): void {
     check(isOwnController || !storage.ledger.containsKey(stash), 'A stash must control no other', stash);
     check(bond.total === bond.active + unlockingTotal(bond), "A ledger's parts must sum to its total", stash);
     check(chunksAreSound(bond), 'Chunks must be non-zero, rising by era and within the maximum', stash);
-    check(currency.lockedAmount(LOCK_ID, stash) === bond.total, "The lock must be the ledger's total", stash);
+    check(form.amount(stash) === bond.total, `The ${form.name} must be the ledger's total`, stash);
   }
-  for (const holder of currency.lockHolders(LOCK_ID)) {
-    check(storage.bonded.containsKey(holder), 'Only a stash may have the staking lock', holder);
+  for (const holder of form.holders()) {
+    check(storage.bonded.containsKey(holder), `Only a stash may have the staking ${form.name}`, holder);
   }
+  for (const holder of other.holders()) check(false, `Nobody may have the staking ${other.name}`, holder);
 }
 
 function checkRoles(): void {

@@ -1,7 +1,8 @@
 // How funds and stashes leave staking.
 import { ensure } from '../../frame/index.ts';
-import { activeEra, type Bond, LOCK_ID, save, unlockingTotal } from './ledger.ts';
-import { errors, events, needs, storage } from './pallet.ts';
+import { unbind } from './funds.ts';
+import { activeEra, type Bond, lowestBond, save, unlockingTotal } from './ledger.ts';
+import { errors, events, storage } from './pallet.ts';
 import { dropRole } from './roles.ts';
 import { owesOverdueSlash } from './slashing/deferred.ts';
 import { forgetSpans } from './slashing/spans.ts';
@@ -10,7 +11,7 @@ export function removeStaker({ stash, controller }: Bond): void {
   storage.ledger.remove(controller);
   storage.bonded.remove(stash);
   storage.payee.remove(stash);
-  needs.currency.setLock(LOCK_ID, stash, 0n);
+  unbind(stash);
   dropRole(stash);
   forgetSpans(stash);
   events.StakerRemoved({ stash });
@@ -23,7 +24,7 @@ export function withdrawMatured(bond: Bond): void {
   const amount = unlockingTotal({ unlocking: bond.unlocking.filter((chunk) => chunk.era <= era) });
   bond.unlocking = bond.unlocking.filter((chunk) => chunk.era > era);
   bond.total -= amount;
-  if (bond.unlocking.length === 0 && bond.active < needs.currency.existentialDeposit()) removeStaker(bond);
+  if (bond.unlocking.length === 0 && bond.active < lowestBond()) removeStaker(bond);
   else save(bond);
   if (amount > 0n) events.Withdrawn({ stash: bond.stash, amount });
 }

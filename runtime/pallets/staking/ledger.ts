@@ -1,12 +1,11 @@
 // A stash's bond. `Bonded` leads from the stash to its controller, and `Ledger` from the controller back to
-// the stash and its amounts. The whole ledger is held by one balance lock.
+// the stash and its amounts. One lock or hold binds the whole ledger (funds.ts).
 import { max, min, U64 } from '../../../primitives/arithmetic/index.ts';
 import { bytesEqual } from '../../../primitives/bytes.ts';
 import { ensure } from '../../frame/index.ts';
+import { formInForce } from './funds.ts';
 import { constants, errors, events, needs, storage } from './pallet.ts';
 import type { RewardDestination, StakingLedger } from './types.ts';
-
-export const LOCK_ID = 'staking ';
 
 export interface Bond extends StakingLedger {
   controller: Uint8Array;
@@ -41,7 +40,14 @@ export function findBond(stash: Uint8Array): Bond | undefined {
 
 export function save(bond: Bond): void {
   storage.ledger.insert(bond.controller, bond);
-  needs.currency.setLock(LOCK_ID, bond.stash, bond.total);
+  formInForce().set(bond.stash, bond.total);
+}
+
+/** The least active stake of a bond, with or without a role. */
+export function lowestBond(): bigint {
+  const deposit = needs.currency.existentialDeposit();
+  if (!constants.polkadotRules) return deposit;
+  return max(min(storage.minNominatorBond.get(), storage.minValidatorBond.get()), deposit);
 }
 
 /** Votes have 64 bits. Once issuance outgrows them, one vote stands for this many units. */
@@ -69,8 +75,8 @@ export function createBond(
   value: bigint,
   payee: RewardDestination,
 ): void {
-  const amount = min(value, needs.currency.freeBalance(stash));
-  ensure(amount >= needs.currency.existentialDeposit(), errors.InsufficientBond);
+  const amount = min(value, formInForce().room(stash, 0n));
+  ensure(amount >= lowestBond(), errors.InsufficientBond);
   storage.bonded.insert(stash, controller);
   storage.payee.insert(stash, payee);
   save({

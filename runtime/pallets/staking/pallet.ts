@@ -1,6 +1,7 @@
 import { declarePallet, interfaces } from '../../frame/index.ts';
 import type {
   Currency,
+  HoldCurrency,
   SessionInterface,
   SessionLength,
   SlashListener,
@@ -14,6 +15,8 @@ import { declaredStorage } from './storage.ts';
 
 export interface StakingNeeds {
   currency: Currency;
+  /** Only `polkadotRules` needs it. */
+  holds?: HoldCurrency;
   time: Time;
   session: SessionInterface;
   sessionLength: SessionLength;
@@ -21,12 +24,16 @@ export interface StakingNeeds {
   slashListeners: readonly SlashListener[];
 }
 
-export const { storage, events, errors, constants, needs, log, implement } = declarePallet('Staking', {
-  docs: 'Nominated proof of stake: bonds, elections, rewards and slashes.',
-  storageVersion: 16,
-  needs: interfaces<StakingNeeds>(),
-  constants: declaredConstants,
-  storage: declaredStorage,
-  events: declaredEvents,
-  errors: declaredErrors,
-});
+export const { storage, events, errors, constants, holdReasons, needs, log, implement } = declarePallet(
+  'Staking',
+  {
+    docs: 'Nominated proof of stake: bonds, elections, rewards and slashes.',
+    storageVersion: 16,
+    needs: interfaces<StakingNeeds>(),
+    constants: declaredConstants,
+    storage: declaredStorage,
+    events: declaredEvents,
+    errors: declaredErrors,
+    holdReasons: { Staking: 'A bond: its active stake and all that is unbonding.' },
+  },
+);

@@ -1,9 +1,10 @@
 // Rebuilds a ledger that raw storage writes have broken.
-import { min } from '../../../primitives/arithmetic/index.ts';
+import { max, min } from '../../../primitives/arithmetic/index.ts';
 import { bytesEqual } from '../../../primitives/bytes.ts';
 import { ensure } from '../../frame/index.ts';
-import { chunksAreSound, findBond, LOCK_ID, saveAndRescore, unlockingTotal } from './ledger.ts';
-import { errors, needs, storage } from './pallet.ts';
+import { formInForce, otherForm, unbind } from './funds.ts';
+import { chunksAreSound, findBond, saveAndRescore, unlockingTotal } from './ledger.ts';
+import { errors, storage } from './pallet.ts';
 import type { UnlockChunk } from './types.ts';
 
 interface Repair {
@@ -19,19 +20,21 @@ function controlsAnother(controller: Uint8Array, stash: Uint8Array): boolean {
 }
 
 export function restoreLedger(stash: Uint8Array, repair: Repair): void {
-  const { currency } = needs;
-  const lock = currency.lockedAmount(LOCK_ID, stash);
+  const [form, other] = [formInForce(), otherForm()];
+  // A switch of the rules leaves a broken bond in its old form.
+  const bound = max(form.amount(stash), other.amount(stash));
   const oldController = storage.bonded.get(stash);
   if (oldController === undefined) {
-    ensure(lock > 0n, errors.CannotRestoreLedger);
-    currency.setLock(LOCK_ID, stash, 0n);
+    ensure(bound > 0n, errors.CannotRestoreLedger);
+    unbind(stash);
     return;
   }
   const old = findBond(stash);
-  const isSound = old?.total === lock && old.total === old.active + unlockingTotal(old);
+  const isSound = old?.total === bound && old.total === old.active + unlockingTotal(old);
   ensure(!isSound, errors.CannotRestoreLedger);
 
-  const total = min(repair.total ?? lock, currency.freeBalance(stash));
+  other.set(stash, 0n);
+  const total = min(repair.total ?? bound, form.stakeable(stash));
   const active = total - unlockingTotal(repair);
   const controller = repair.controller ?? old?.controller ?? stash;
   const isAnotherStash = !bytesEqual(controller, stash) && storage.bonded.containsKey(controller);

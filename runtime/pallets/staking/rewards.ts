@@ -2,13 +2,13 @@
 // Nothing is minted for stakers until someone claims a page of a validator's backers. Interest comes on top.
 import { min, Perbill, Percent, saturatingSub, U32 } from '../../../primitives/arithmetic/index.ts';
 import { bytesEqual } from '../../../primitives/bytes.ts';
-import { ensure } from '../../frame/index.ts';
+import { attempt, ensure } from '../../frame/index.ts';
 import type { AuthorshipHandler } from '../interfaces/index.ts';
 import { firstUnclaimedPage, pageCount } from './exposures.ts';
 import { buildCurve, eraPayout } from './inflation.ts';
 import { issue, roomToIssue } from './issuance.ts';
 import { activeEra, bondOfStash, findBond, save } from './ledger.ts';
-import { constants, errors, events, needs, storage } from './pallet.ts';
+import { constants, errors, events, log, needs, storage } from './pallet.ts';
 import type { ExposureOverview, RewardDestination } from './types.ts';
 import { interestOn, presentRates } from './vivid.ts';
 
@@ -80,7 +80,11 @@ function credit(stash: Uint8Array, dest: RewardDestination, amount: bigint): boo
     case 'Staked': {
       const bond = findBond(stash);
       if (bond === undefined || !currency.mintIntoExisting(stash, amount)) return false;
-      save({ ...bond, total: bond.total + amount, active: bond.active + amount });
+      // A stash that lacks the existential deposit cannot hold its reward, and must not stop its whole page.
+      const bonded = attempt(() =>
+        save({ ...bond, total: bond.total + amount, active: bond.active + amount }),
+      );
+      if (!bonded.ok) log.warn(stash, `keeps its reward unbonded: ${bonded.error}`);
       return true;
     }
     case 'Stash':

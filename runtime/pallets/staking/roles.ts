@@ -1,5 +1,5 @@
 // A stash validates, nominates or is idle. Those with a role, and no others, are in the voter list.
-import { Percent } from '../../../primitives/arithmetic/index.ts';
+import { max, Percent } from '../../../primitives/arithmetic/index.ts';
 import { bytesEqual, compareBytes } from '../../../primitives/bytes.ts';
 import { ensure } from '../../frame/index.ts';
 import { type Bond, currentEra, voteWeight } from './ledger.ts';
@@ -12,14 +12,20 @@ export interface RoleLimits {
   maximumCount: number | undefined;
 }
 
+const roleMinimum = (set: bigint) =>
+  constants.polkadotRules ? max(set, needs.currency.existentialDeposit()) : set;
+
+export const minimumValidatorBond = (): bigint => roleMinimum(storage.minValidatorBond.get());
+export const minimumNominatorBond = (): bigint => roleMinimum(storage.minNominatorBond.get());
+
 const validatorLimits = (): RoleLimits => ({
-  minimumBond: storage.minValidatorBond.get(),
+  minimumBond: minimumValidatorBond(),
   count: storage.validators.count(),
   maximumCount: storage.maxValidatorsCount.get(),
 });
 
 const nominatorLimits = (): RoleLimits => ({
-  minimumBond: storage.minNominatorBond.get(),
+  minimumBond: minimumNominatorBond(),
   count: storage.nominators.count(),
   maximumCount: storage.maxNominatorsCount.get(),
 });

@@ -22,7 +22,7 @@ import { weights } from '../weights.ts';
 export const bondCalls = {
   bond: call({
     index: 0,
-    docs: "Locks up to `value` of the signer's free balance as stake. It counts once it validates or nominates.",
+    docs: "Binds up to `value` of the signer's free balance as stake. It counts once it validates or nominates.",
     args: { value: CompactBalance, payee: RewardDestination },
     weight: weights.bond.base,
     run(origin, { value, payee }) {
@@ -40,14 +40,14 @@ export const bondCalls = {
   }),
   unbond: call({
     index: 2,
-    docs: 'Starts to unbond up to `value`, or everything if dust would stay. It is free after `BondingDuration`.',
+    docs: 'Starts to unbond up to `value`, or everything if dust would stay. It is free after `BondingDuration`. With `PolkadotRules`, unbonding it all chills.',
     args: { value: CompactBalance },
     weight: weights.unbond.base,
     run: (origin, { value }) => unbond(bondOfController(ensureSigned(origin)), value),
   }),
   withdrawUnbonded: call({
     index: 3,
-    docs: 'Unlocks the chunks whose era is active or past, and ends an empty bond. The argument is ignored.',
+    docs: 'Frees the chunks whose era is active or past, and ends an empty bond. The argument is ignored.',
     args: { numSlashingSpans: u32 },
     weight: weights.withdrawUnbonded.base,
     run: (origin) => withdrawMatured(bondOfController(ensureSigned(origin))),

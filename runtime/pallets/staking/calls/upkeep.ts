@@ -4,20 +4,19 @@ import { AccountId, Balance } from '../../../../primitives/block/index.ts';
 import { bytesEqual } from '../../../../primitives/bytes.ts';
 import { boundedVec, option, u32, vec } from '../../../../primitives/scale/index.ts';
 import { attempt, call, ensure, ensureRoot, ensureSigned } from '../../../frame/index.ts';
+import { formInForce, wholeBalance } from '../funds.ts';
 import { removeStaker } from '../leaving.ts';
-import { bondOfController, bondOfStash, LOCK_ID, moveToStash, shrink } from '../ledger.ts';
+import { bondOfController, bondOfStash, moveToStash, shrink } from '../ledger.ts';
+import { migrateCurrency } from '../migration.ts';
 import { constants, errors, events, needs, storage } from '../pallet.ts';
 import { restoreLedger } from '../restore.ts';
 import { UnlockChunk } from '../types.ts';
 import { weights } from '../weights.ts';
 
-const wholeBalance = (who: Uint8Array) =>
-  needs.currency.freeBalance(who) + needs.currency.reservedBalance(who);
-
 export const upkeepCalls = {
   forceUnstake: call({
     index: 15,
-    docs: 'Root ends a bond and unlocks all of it at once. The second argument is ignored.',
+    docs: 'Root ends a bond and frees all of it at once. The second argument is ignored.',
     args: { stash: AccountId, numSlashingSpans: u32 },
     weight: weights.removeStaker.base,
     run(origin, { stash }) {
@@ -59,7 +58,7 @@ export const upkeepCalls = {
   }),
   restoreLedger: call({
     index: 29,
-    docs: 'Root rebuilds a ledger that raw storage writes have broken. By default all that is locked becomes active.',
+    docs: 'Root rebuilds a ledger that raw storage writes have broken. By default all that is locked or held becomes active.',
     args: {
       stash: AccountId,
       maybeController: option(AccountId),
@@ -74,27 +73,24 @@ export const upkeepCalls = {
   }),
   migrateCurrency: call({
     index: 30,
-    docs: 'Puts an imported ledger under the staking lock, cut to the free balance. Anyone may, and success is free.',
+    docs: 'Puts a bond under the lock, or the hold with `PolkadotRules`, cut to what the balance covers. Anyone may, and success is free.',
     args: { stash: AccountId },
     weight: weights.repairLedger.base,
     run(origin, { stash }) {
       ensureSigned(origin);
-      const bond = bondOfStash(stash);
-      ensure(needs.currency.lockedAmount(LOCK_ID, stash) !== bond.total, errors.AlreadyMigrated);
-      const forceWithdraw = shrink(bond, min(bond.total, needs.currency.freeBalance(stash)));
-      events.CurrencyMigrated({ stash, forceWithdraw });
+      migrateCurrency(stash);
       return { paysFee: false };
     },
   }),
   withdrawOverstake: call({
     index: 32,
-    docs: 'Cuts a ledger down to the balance that its stash really has. Anyone may.',
+    docs: 'Cuts a ledger down to the balance that its stash really has, or to its hold. Anyone may.',
     args: { stash: AccountId },
     weight: weights.repairLedger.base,
     run(origin, { stash }) {
       ensureSigned(origin);
       const bond = bondOfStash(stash);
-      const balance = wholeBalance(stash);
+      const balance = formInForce().backing(stash);
       ensure(bond.total > balance, errors.BoundNotMet);
       events.Withdrawn({ stash, amount: shrink(bond, balance) });
     },

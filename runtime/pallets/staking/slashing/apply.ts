@@ -2,6 +2,7 @@ import { min, saturatingSub } from '../../../../primitives/arithmetic/index.ts';
 import { isExhaustion } from '../../../frame/failure.ts';
 import { attempt, transactional } from '../../../frame/index.ts';
 import type { AppliedSlash } from '../../interfaces/index.ts';
+import { formInForce } from '../funds.ts';
 import { type Bond, findBond, save } from '../ledger.ts';
 import { slashLedger } from '../ledger-slash.ts';
 import { constants, events, log, needs } from '../pallet.ts';
@@ -10,7 +11,7 @@ import type { UnappliedSlash } from '../types.ts';
 /** Slashes run as a block begins, where an error about an account broken by raw writes would halt the chain. */
 function seize(bond: Bond, amount: bigint): bigint | undefined {
   const outcome = attempt(() => {
-    const seized = needs.currency.slash(bond.stash, amount);
+    const seized = formInForce().slash(bond.stash, amount);
     save(bond);
     return seized;
   });

@@ -90,7 +90,8 @@ export function stakingChain(settings = {}, options = {}) {
     chain.checkInvariants();
     // The pallet cannot demand this, because Root may lower a balance.
     for (const { stash, total } of storage.ledger.iterValues()) {
-      if (total > currency.freeBalance(stash)) throw new Error(`${names(stash)} has bonded more than it has`);
+      if (!Staking.constants.polkadotRules && total > currency.freeBalance(stash))
+        throw new Error(`${names(stash)} has bonded more than it has`);
     }
   }
 
@@ -204,6 +205,8 @@ export function stakingChain(settings = {}, options = {}) {
       const { total, active, unlocking } = storage.ledger.get(storage.bonded.get(stash));
       return `${total} = ${[active, ...unlocking.map(({ value, era }) => `${value}@${era}`)].join(' + ')}`;
     },
+    /** `free + reserved` */
+    funds: (who) => `${currency.freeBalance(who)} + ${currency.reservedBalance(who)}`,
     free: (who) => currency.freeBalance(who),
     issuance: () => currency.totalIssuance(),
     now: () => time.now(),

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Balances } from '../../../../runtime/pallets/balances/index.ts';
 import { session } from '../../../../runtime/pallets/session/index.ts';
+import { Staking } from '../../../../runtime/pallets/staking/index.ts';
 import { DEFAULT_INFLATION } from '../../../../runtime/pallets/staking/inflation.ts';
 import { System } from '../../../../runtime/pallets/system/index.ts';
 import { sortedVoters, VoterList } from '../../../../runtime/pallets/voter-list/index.ts';
@@ -167,7 +168,7 @@ function play(chain, step) {
 const SEEDS = Math.ceil(Number(process.env.LOAM_FUZZ_RUNS ?? 1) / 100);
 
 test.each(Array.from({ length: SEEDS }, (_, seed) => seed))(
-  '100 eras of random calls and offences keep the invariants (seed %i)',
+  '100 eras of random calls and offences, under each rule in turn, keep the invariants (seed %i)',
   (seed) => {
     const rules = {
       sessionsPerEra: 2,
@@ -200,7 +201,10 @@ test.each(Array.from({ length: SEEDS }, (_, seed) => seed))(
 
     for (const steps of sessions) {
       for (const step of steps) note(play(chain, step));
-      note(chain.nextSession());
+      if (session.currentIndex() % 30 === 29) {
+        chain.upgrade({ polkadotRules: !Staking.constants.polkadotRules });
+        note(chain.taken());
+      } else note(chain.nextSession());
       const active = storage.activeEra.get().index;
       expect(storage.bondedEras.get()[0][0]).toBe(Math.max(0, active - 3));
       if (active === 100) break;
@@ -213,6 +217,7 @@ test.each(Array.from({ length: SEEDS }, (_, seed) => seed))(
         'Withdrawn',
         'StakerRemoved',
         'Kicked',
+        'CurrencyMigrated',
         'VividStakingScheduled',
       ]),
     );

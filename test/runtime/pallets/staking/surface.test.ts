@@ -60,8 +60,10 @@ test("indices, names and encodings are Substrate's, but for the known difference
     [
       // These have further fields at the end: the page, and the vivid term.
       ...['PayoutStarted', 'Ledger'],
+      // Ours has another index.
+      'NotEnoughFunds',
       // These serve nomination pools.
-      ...['RewardDestinationRestricted', 'NotEnoughFunds', 'VirtualStakerNotAllowed'],
+      ...['RewardDestinationRestricted', 'VirtualStakerNotAllowed'],
       ...['VirtualStakers', 'CounterForVirtualStakers'],
       // Session keeps this list.
       'DisabledValidators',
@@ -108,6 +110,7 @@ test('clients find every constant, with its default', () => {
     ErasPerMonth: 28n,
     MaxVividMonths: 12n,
     IssuanceLimit: 2n ** 128n - 1n,
+    PolkadotRules: 0n,
   });
 });
 
@@ -121,7 +124,7 @@ test("the events and errors past Substrate's keep their indices", () => {
     'CurrencyMigrated StakerRemoved SlashCancelled VividStakingScheduled VividStakingCancelled StakingActiveSet IssuanceLimitReached',
   );
   expect(from(28, errors)).toBe(
-    'AlreadyMigrated InvalidSlashRecord EraNotStarted UnappliedSlashesInPreviousEra StakingInactive InvalidVividMonths VividStakingInProgress NotVivid IssuanceLimitExceeded',
+    'AlreadyMigrated InvalidSlashRecord EraNotStarted UnappliedSlashesInPreviousEra StakingInactive InvalidVividMonths VividStakingInProgress NotVivid IssuanceLimitExceeded NotEnoughFunds',
   );
 });
 
