@@ -17,6 +17,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   'dev-controls': () => import('./dev-controls.ts'),
   growth: () => import('./growth.ts'),
   network: () => import('./network.ts'),
+  pool: () => import('./pool.ts'),
   'save-to-live': () => import('./save-to-live.ts'),
 };
 

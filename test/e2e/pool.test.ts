@@ -30,6 +30,9 @@ function signed(signer, nonce, options = {}, tx = transfer()) {
   return tx.sign(signer, { nonce, genesisHash, blockHash: genesisHash, runtimeVersion, ...options });
 }
 
+const chainOf = (signer, first, length) =>
+  Array.from({ length }, (_, index) => signed(signer, first + index).toHex());
+
 async function watch(tx) {
   const statuses = [];
   await api.rpc.author.submitAndWatchExtrinsic(tx, (status) => statuses.push(status));
@@ -171,6 +174,39 @@ describe('refusals', () => {
     await signed(bob, 0, { tip: LOAM }).send();
     await last.reaches('Ready', 'Dropped');
     expect(await rpc.call('author_pendingExtrinsics')).toHaveLength(POOL_LIMIT);
+  });
+
+  it('keeps to its limit when a full chain is left waiting, and another fills the pool', async () => {
+    const setNonce = (nonce) =>
+      rpc.call('dev_setStorage', {
+        System: { Account: [[[alice.address], { nonce, providers: 1, data: { free: String(LOAM) } }]] },
+      });
+    const dropped = [];
+    const fill = (signer, first) =>
+      Promise.all(
+        chainOf(signer, first, POOL_LIMIT).map((hex) =>
+          rpc.subscribe('author_submitAndWatchExtrinsic', [hex], (status) => {
+            if (status === 'dropped') dropped.push(signer.address);
+          }),
+        ),
+      );
+    await setNonce(1);
+    await fill(alice, 1);
+    await setNonce(0);
+    await fill(bob, 0);
+    expect(await rpc.call('author_pendingExtrinsics')).toHaveLength(POOL_LIMIT);
+    expect(dropped).toEqual(Array(0.9 * POOL_LIMIT).fill(alice.address));
+  });
+
+  it('gets a whole chain back from a snapshot, though its first came last', async () => {
+    const [, ...rest] = chainOf(alice, 0, 50);
+    const first = signed(alice, 0, { tip: LOAM }).toHex();
+    for (const hex of [signed(alice, 0).toHex(), ...rest, first])
+      await rpc.call('author_submitExtrinsic', hex);
+    const snapshot = await rpc.call('dev_snapshot');
+    await seal();
+    await rpc.call('dev_revert', snapshot);
+    expect(await rpc.call('author_pendingExtrinsics')).toEqual([first, ...rest]);
   });
 
   it('leaves for the next block what does not fit in this one', async () => {

@@ -14,6 +14,12 @@ export interface Waiting extends Submission {
   settle(verdict: Verdict): void;
 }
 
+interface Batch {
+  readonly submissions: Waiting[];
+  /** Called once all of them have their verdicts. */
+  readonly onSettled: (() => void)[];
+}
+
 /** What the chain did while a batch was away. */
 interface Missed {
   readonly provided: ReadonlySet<string>[];
@@ -24,7 +30,7 @@ export class Intake {
   readonly #validator: Validator;
   readonly #keys = new Set<string>();
   readonly #inFlight = new Set<Missed>();
-  readonly #queue: Waiting[] = [];
+  readonly #queue: Batch[] = [];
   #lastBatch: Promise<void> = Promise.resolve();
   #scheduled = false;
   readonly #onProgress: (() => void)[] = [];
@@ -45,7 +51,9 @@ export class Intake {
   push(waiting: Waiting): void {
     this.#keys.add(waiting.key);
     this.bytes += waiting.bytes.length;
-    this.#queue.push(waiting);
+    const open = this.#queue.at(-1)?.submissions;
+    if (open && open.length < BATCH_SIZE) open.push(waiting);
+    else this.#queue.push({ submissions: [waiting], onSettled: [] });
     this.#schedule();
   }
 
@@ -53,16 +61,7 @@ export class Intake {
   drained(): Promise<void> | undefined {
     if (this.#keys.size === 0) return undefined;
     const last = this.#queue.at(-1);
-    if (last === undefined) return this.#lastBatch;
-    return new Promise((resolve) => {
-      this.#queue[this.#queue.length - 1] = {
-        ...last,
-        settle: (verdict) => {
-          last.settle(verdict);
-          resolve();
-        },
-      };
-    });
+    return last ? new Promise((resolve) => last.onSettled.push(resolve)) : this.#lastBatch;
   }
 
   /** Resolves after the next verdict. */
@@ -92,9 +91,10 @@ export class Intake {
   }
 
   #takeBatch(): void {
-    const batch = this.#queue.splice(0, BATCH_SIZE);
+    const { submissions: batch = [], onSettled = [] } = this.#queue.shift() ?? {};
     if (batch.length <= INLINE_SUBMISSIONS && this.#inFlight.size === 0) {
       for (const waiting of batch) this.#settle(waiting, this.#validator.validate(waiting));
+      for (const resolve of onSettled) resolve();
       return;
     }
     const missed: Missed = { provided: [], reorganized: false };
@@ -105,6 +105,7 @@ export class Intake {
         for (const [index, waiting] of batch.entries()) {
           this.#settle(waiting, updated(verdicts[index], missed) ?? this.#validator.validate(waiting));
         }
+        for (const resolve of onSettled) resolve();
         this.#schedule();
       },
     );

@@ -63,9 +63,9 @@ export class TransactionPool {
     return this.#contents.queues.best();
   }
 
-  /** Both queues, in order of arrival. */
+  /** Both queues, in an order for `restore`: no ready one has to pass through the smaller, future queue. */
   all(): PoolTransaction[] {
-    return this.#contents.all();
+    return [...new Set([...this.ready(), ...this.#contents.queues.all()])];
   }
 
   /** The first nonce from `chainNonce` on that no ready transaction of the account uses. */

@@ -1,18 +1,8 @@
-// The pool's two queues, as a data structure with no I/O.
-//
-// The runtime describes a transaction by tags: those it provides and those it requires. One is *ready*
-// when ready transactions provide everything it requires, and *future* otherwise. Two transactions that
-// provide the same tag cannot both be included, so the higher priority replaces the lower, in either queue.
+// The pool's two queues, as a data structure with no I/O: who may enter, who makes room, and in what order a
+// block takes them. Two transactions that provide the same tag cannot both be included, so the higher
+// priority replaces the lower, in either queue. graph.ts keeps track of the tags.
+import { type Entry, Graph, goesFirst, type QueuedTransaction, type QueueName } from './graph.ts';
 import { Heap } from './heap.ts';
-
-export interface QueuedTransaction {
-  /** Identifies the transaction; tags and keys are `bytesKey` strings. */
-  readonly key: string;
-  readonly bytes: Uint8Array;
-  readonly priority: bigint;
-  readonly provides: readonly string[];
-  readonly requires: readonly string[];
-}
 
 export interface QueueLimits {
   readonly count: number;
@@ -21,34 +11,45 @@ export interface QueueLimits {
 
 /** What the queues did to a transaction. Taking one out by `prune` or `remove` is not reported. */
 export type QueueChange<T> =
-  { type: 'ready' | 'future' | 'evicted'; transaction: T } | { type: 'usurped'; transaction: T; by: T };
+  { type: QueueName | 'evicted'; transaction: T } | { type: 'usurped'; transaction: T; by: T };
 
-export type Refusal = { type: 'priorityTooLow'; old: bigint } | { type: 'full'; queue: 'ready' | 'future' };
-
-interface Entry<T> {
-  readonly transaction: T;
-  readonly arrival: number;
-  /** Required tags that the chain has not yet provided. */
-  requires: readonly string[];
-  ready: boolean;
-}
+export type Refusal = { type: 'priorityTooLow'; old: bigint } | { type: 'full'; queue: QueueName };
 
 /** The future queue may hold this fraction of what the ready queue may. */
 const FUTURE_SHARE = 0.1;
 
-const goesFirst = <T extends QueuedTransaction>(a: Entry<T>, b: Entry<T>): boolean =>
-  a.transaction.priority === b.transaction.priority
-    ? a.arrival < b.arrival
-    : a.transaction.priority > b.transaction.priority;
+/** How far each queue is under its limits. A whole chain can move between them, so either may be over. */
+class Room {
+  readonly #left: Record<QueueName, { count: number; bytes: number }>;
+
+  constructor(limits: Record<QueueName, QueueLimits>, used: Record<QueueName, QueueLimits>) {
+    const leftIn = (queue: QueueName) => ({
+      count: limits[queue].count - used[queue].count,
+      bytes: limits[queue].bytes - used[queue].bytes,
+    });
+    this.#left = { ready: leftIn('ready'), future: leftIn('future') };
+  }
+
+  change(queue: QueueName, { bytes }: QueuedTransaction, sign: 1 | -1): void {
+    this.#left[queue].count += sign;
+    this.#left[queue].bytes += sign * bytes.length;
+  }
+
+  isIn(queue: QueueName): boolean {
+    return this.#left[queue].count >= 0 && this.#left[queue].bytes >= 0;
+  }
+
+  isInBothTogether(): boolean {
+    const { ready, future } = this.#left;
+    return ready.count + future.count >= 0 && ready.bytes + future.bytes >= 0;
+  }
+}
 
 export class Queues<T extends QueuedTransaction> {
-  readonly #entries = new Map<string, Entry<T>>();
-  readonly #providers = new Map<string, Entry<T>>();
-  readonly #dependents = new Map<string, Set<Entry<T>>>();
-  readonly #limits: Record<'ready' | 'future', QueueLimits>;
+  readonly #graph = new Graph<T>();
+  readonly #limits: Record<QueueName, QueueLimits>;
   readonly #report: (change: QueueChange<T>) => void;
-  readonly used = { ready: { count: 0, bytes: 0 }, future: { count: 0, bytes: 0 } };
-  #arrivals = 0;
+  readonly used = this.#graph.used;
 
   constructor(limits: QueueLimits, report: (change: QueueChange<T>) => void) {
     const future = {
@@ -60,96 +61,92 @@ export class Queues<T extends QueuedTransaction> {
   }
 
   get size(): number {
-    return this.#entries.size;
+    return this.#graph.entries.size;
   }
 
   get(key: string): T | undefined {
-    return this.#entries.get(key)?.transaction;
+    return this.#graph.entries.get(key)?.transaction;
   }
 
   /** Every transaction of both queues, in order of arrival. */
   *all(): Generator<T> {
-    for (const entry of this.#entries.values()) yield entry.transaction;
+    for (const entry of this.#graph.entries.values()) yield entry.transaction;
   }
 
   readyProvides(tag: string): boolean {
-    return this.#providers.get(tag)?.ready === true;
+    return this.#graph.providerOf(tag)?.queue === 'ready';
   }
 
   /** Adds a transaction that is not yet queued. A refusal changes nothing. */
   add(transaction: T): Refusal | undefined {
-    const rivals = new Set(transaction.provides.flatMap((tag) => this.#providers.get(tag) ?? []));
+    const graph = this.#graph;
+    const rivals = new Set(transaction.provides.flatMap((tag) => graph.providerOf(tag) ?? []));
     let old = 0n;
     for (const rival of rivals) old += rival.transaction.priority;
     if (rivals.size > 0 && transaction.priority <= old) return { type: 'priorityTooLow', old };
 
-    const ready = transaction.requires.every((tag) => {
-      const provider = this.#providers.get(tag);
-      return provider?.ready === true && !rivals.has(provider);
-    });
-    const entry = { transaction, arrival: this.#arrivals++, requires: transaction.requires, ready };
-    const evicted = this.#roomFor(entry, rivals);
-    if (evicted === undefined) return { type: 'full', queue: ready ? 'ready' : 'future' };
+    const parents = transaction.requires.map((tag) => graph.providerOf(tag));
+    const isReady = parents.every((parent) => parent?.queue === 'ready' && !rivals.has(parent));
+    const queue = isReady ? 'ready' : 'future';
+    const evicted = this.#roomFor(transaction, queue, rivals, parents);
+    if (evicted === undefined) return { type: 'full', queue };
 
     for (const rival of rivals) {
-      this.#unlink(rival);
+      graph.unlink(rival);
       this.#report({ type: 'usurped', transaction: rival.transaction, by: transaction });
     }
-    for (const victim of evicted) this.#evict(victim);
-    this.#link(entry);
-    this.#report({ type: ready ? 'ready' : 'future', transaction });
-    this.#settle([entry, ...rivals, ...evicted].flatMap((each) => each.transaction.provides));
+    for (const victim of evicted) {
+      graph.unlink(victim);
+      this.#report({ type: 'evicted', transaction: victim.transaction });
+    }
+    graph.link(transaction, queue);
+    this.#report({ type: queue, transaction });
+    this.#settle();
     return undefined;
   }
 
   /** The chain now provides these tags. Takes out and returns the transactions that provided them too. */
   prune(tags: readonly string[]): T[] {
     const pruned: T[] = [];
-    const unlocked: Entry<T>[] = [];
     for (const tag of tags) {
-      const provider = this.#providers.get(tag);
+      const provider = this.#graph.providerOf(tag);
       if (provider !== undefined) {
-        this.#unlink(provider);
+        this.#graph.unlink(provider);
         pruned.push(provider.transaction);
       }
-      for (const dependent of this.#dependents.get(tag) ?? []) {
-        dependent.requires = dependent.requires.filter((required) => required !== tag);
-        unlocked.push(dependent);
-      }
-      this.#dependents.delete(tag);
+      this.#graph.satisfy(tag);
     }
-    this.#settle(
-      pruned.flatMap((transaction) => transaction.provides),
-      unlocked,
-    );
+    this.#settle();
     return pruned;
   }
 
   /** Takes out a transaction. Those that built on it wait in the future queue for another to fill the gap. */
   remove(key: string): void {
-    const entry = this.#entries.get(key);
+    const entry = this.#graph.entries.get(key);
     if (entry === undefined) return;
-    this.#unlink(entry);
-    this.#settle(entry.transaction.provides);
+    this.#graph.unlink(entry);
+    this.#settle();
   }
 
   /** Takes out a transaction and all that build on it, and returns them. */
   removeWithDependents(key: string): T[] {
-    const first = this.#entries.get(key);
+    const first = this.#graph.entries.get(key);
     const doomed = new Set(first === undefined ? [] : [first]);
-    for (const entry of doomed) for (const dependent of this.#dependentsOf(entry)) doomed.add(dependent);
-    for (const entry of doomed) this.#unlink(entry);
+    for (const { transaction } of doomed) {
+      for (const tag of transaction.provides)
+        for (const each of this.#graph.dependentsOf(tag)) doomed.add(each);
+    }
+    for (const entry of doomed) this.#graph.unlink(entry);
+    this.#settle();
     return Array.from(doomed, (entry) => entry.transaction);
   }
 
   /** Replaces what a transaction requires, after it was validated against another block. */
   setRequires(key: string, requires: readonly string[]): void {
-    const entry = this.#entries.get(key);
+    const entry = this.#graph.entries.get(key);
     if (entry === undefined) return;
-    this.#forgetRequires(entry);
-    entry.requires = requires;
-    this.#noteRequires(entry);
-    this.#settle([], [entry]);
+    this.#graph.setRequires(entry, requires);
+    this.#settle();
   }
 
   /**
@@ -158,118 +155,55 @@ export class Queues<T extends QueuedTransaction> {
    */
   *best(): Generator<T, void, boolean | undefined> {
     const available = new Heap<Entry<T>>(goesFirst);
-    for (const entry of this.#entries.values()) {
-      if (entry.ready && entry.requires.length === 0) available.push(entry);
-    }
-    const provided = new Set<string>();
+    for (const entry of this.#graph.entries.values()) if (entry.requires.size === 0) available.push(entry);
+    const stillAwaited = new Map<Entry<T>, number>();
     for (let entry = available.pop(); entry !== undefined; entry = available.pop()) {
       if ((yield entry.transaction) === false) continue;
       for (const tag of entry.transaction.provides) {
-        provided.add(tag);
-        for (const dependent of this.#dependents.get(tag) ?? []) {
-          if (dependent.requires.every((required) => provided.has(required))) available.push(dependent);
+        for (const dependent of this.#graph.dependentsOf(tag)) {
+          const awaited = (stillAwaited.get(dependent) ?? dependent.requires.size) - 1;
+          if (awaited === 0) available.push(dependent);
+          else stillAwaited.set(dependent, awaited);
         }
       }
     }
   }
 
-  /** The entries to evict so that `entry` fits, or undefined when it is the least deserving itself. */
-  #roomFor(entry: Entry<T>, rivals: ReadonlySet<Entry<T>>): Entry<T>[] | undefined {
-    const queue = entry.ready ? 'ready' : 'future';
-    let count = this.used[queue].count + 1;
-    let bytes = this.used[queue].bytes + entry.transaction.bytes.length;
-    const discount = (leaving: Entry<T>) => {
-      count -= 1;
-      bytes -= leaving.transaction.bytes.length;
+  /**
+   * The entries to evict so that a newcomer fits its queue, and the two queues their joint limit.
+   * Undefined when it is the least deserving itself.
+   */
+  #roomFor(
+    newcomer: T,
+    queue: QueueName,
+    rivals: ReadonlySet<Entry<T>>,
+    parents: readonly (Entry<T> | undefined)[],
+  ): Entry<T>[] | undefined {
+    if (newcomer.bytes.length > this.#limits[queue].bytes) return undefined;
+    const room = new Room(this.#limits, this.used);
+    room.change(queue, newcomer, -1);
+    for (const rival of rivals) room.change(rival.queue, rival.transaction, 1);
+
+    const evicted: Entry<T>[] = [];
+    const evictUntil = (fits: () => boolean, from: QueueName): boolean => {
+      if (fits()) return true;
+      const spared = new Set([...rivals, ...parents]);
+      for (const victim of this.#graph.leavers(from, (each) => !spared.has(each))) {
+        // A gap that nobody fills must not hold its place for ever, so the future queue always makes room.
+        if (from === 'ready' && victim.transaction.priority >= newcomer.priority) return false;
+        evicted.push(victim);
+        room.change(from, victim.transaction, 1);
+        if (fits()) return true;
+      }
+      return false;
     };
-    for (const rival of rivals) if (rival.ready === entry.ready) discount(rival);
-    const evicted = new Set<Entry<T>>();
-    while (count > this.#limits[queue].count || bytes > this.#limits[queue].bytes) {
-      const victim = this.#worst(
-        entry.ready,
-        (each) =>
-          // A gap that nobody fills must not hold its place for ever, so the future queue always makes room.
-          (!entry.ready || each.transaction.priority < entry.transaction.priority) &&
-          !rivals.has(each) &&
-          !evicted.has(each) &&
-          !each.transaction.provides.some((tag) => entry.requires.includes(tag)) &&
-          this.#dependentsOf(each).every((other) => other.ready !== each.ready || evicted.has(other)),
-      );
-      if (victim === undefined) return undefined;
-      evicted.add(victim);
-      discount(victim);
-    }
-    return [...evicted];
+    const fitsReady = queue === 'future' || evictUntil(() => room.isIn('ready'), 'ready');
+    return fitsReady && evictUntil(() => room.isIn(queue) && room.isInBothTogether(), 'future')
+      ? evicted
+      : undefined;
   }
 
-  /** In the ready queue the lowest priority, newest first; in the future queue the oldest. */
-  #worst(ready: boolean, mayLeave: (entry: Entry<T>) => boolean): Entry<T> | undefined {
-    let worst: Entry<T> | undefined;
-    for (const entry of this.#entries.values()) {
-      if (entry.ready !== ready || (worst !== undefined && goesFirst(entry, worst)) || !mayLeave(entry))
-        continue;
-      if (!ready) return entry;
-      worst = entry;
-    }
-    return worst;
-  }
-
-  #evict(entry: Entry<T>): void {
-    this.#unlink(entry);
-    this.#report({ type: 'evicted', transaction: entry.transaction });
-  }
-
-  /** Moves between the queues whatever depends on these tags, and so on down each chain. */
-  #settle(tags: readonly string[], unsettled: Entry<T>[] = []): void {
-    for (const tag of tags)
-      for (const dependent of this.#dependents.get(tag) ?? []) unsettled.push(dependent);
-    for (const entry of unsettled) {
-      if (this.#entries.get(entry.transaction.key) !== entry) continue;
-      const ready = entry.requires.every((tag) => this.readyProvides(tag));
-      if (ready === entry.ready) continue;
-      this.#count(entry, -1);
-      entry.ready = ready;
-      this.#count(entry, 1);
-      // Moving may overfill one queue, but never the two together.
-      this.#report({ type: ready ? 'ready' : 'future', transaction: entry.transaction });
-      unsettled.push(...this.#dependentsOf(entry));
-    }
-  }
-
-  #dependentsOf(entry: Entry<T>): Entry<T>[] {
-    return entry.transaction.provides.flatMap((tag) => [...(this.#dependents.get(tag) ?? [])]);
-  }
-
-  #count(entry: Entry<T>, sign: 1 | -1): void {
-    const used = entry.ready ? this.used.ready : this.used.future;
-    used.count += sign;
-    used.bytes += sign * entry.transaction.bytes.length;
-  }
-
-  #link(entry: Entry<T>): void {
-    this.#entries.set(entry.transaction.key, entry);
-    for (const tag of entry.transaction.provides) this.#providers.set(tag, entry);
-    this.#noteRequires(entry);
-    this.#count(entry, 1);
-  }
-
-  #unlink(entry: Entry<T>): void {
-    this.#entries.delete(entry.transaction.key);
-    for (const tag of entry.transaction.provides) this.#providers.delete(tag);
-    this.#forgetRequires(entry);
-    this.#count(entry, -1);
-  }
-
-  #noteRequires(entry: Entry<T>): void {
-    for (const tag of entry.requires) {
-      this.#dependents.set(tag, (this.#dependents.get(tag) ?? new Set()).add(entry));
-    }
-  }
-
-  #forgetRequires(entry: Entry<T>): void {
-    for (const tag of entry.requires) {
-      const dependents = this.#dependents.get(tag);
-      if (dependents?.delete(entry) && dependents.size === 0) this.#dependents.delete(tag);
-    }
+  #settle(): void {
+    this.#graph.settle(({ queue, transaction }) => this.#report({ type: queue, transaction }));
   }
 }

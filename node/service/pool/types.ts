@@ -1,5 +1,5 @@
 import type { Hash, TransactionValidity, TransactionValidityError } from '../../../primitives/block/index.ts';
-import type { QueuedTransaction } from './queues.ts';
+import type { QueuedTransaction } from './graph.ts';
 
 /** Who handed a transaction to the pool. The runtime sees `rpc` and `peer` alike, as external. */
 export type Origin = 'rpc' | 'peer' | 'local' | 'block';

@@ -182,6 +182,13 @@ describe('the pool', () => {
     expect(pool.has(blake2_256(tx(1, 0)))).toBe(false);
   });
 
+  it('answers any number of callers who wait for one submission', async () => {
+    const { pool } = setUp();
+    pool.submit(tx(1, 0), 'rpc');
+    await Promise.all(Array.from({ length: 30_000 }, () => pool.drained()));
+    expect(pool.usage.ready.count).toBe(1);
+  });
+
   it('refuses at once when too much waits for validation', async () => {
     const { pool, model, refusal } = setUp({ maxCount: 2 });
     model.workers = new Promise(() => {});

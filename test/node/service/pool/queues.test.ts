@@ -14,6 +14,10 @@ function tx(who, nonce, priority = 1, size = 1, chainNonce = 0) {
   };
 }
 
+function times(count, step) {
+  for (let index = 0; index < count; index++) step(index);
+}
+
 function setUp(limits = {}) {
   const changes = [];
   const queues = new Queues({ count: 100, bytes: 1000, ...limits }, ({ type, transaction }) =>
@@ -86,6 +90,96 @@ describe('the queues', () => {
     const { queues, changes } = setUp({ count: 20 });
     for (const who of 'abc') queues.add(tx(who, 5));
     expect(changes).toEqual(['future a5@1', 'future b5@1', 'evicted a5@1', 'future c5@1']);
+  });
+
+  it('keep to their joint limit, however many chains lose their first', () => {
+    const { queues, best } = setUp({ count: 20 });
+    for (const who of 'abc') {
+      for (let nonce = 0; nonce < 20; nonce++) expect(queues.add(tx(who, nonce))).toBeUndefined();
+      expect([queues.size, best().length]).toEqual([who === 'a' ? 20 : 22, 20]);
+      queues.remove(`${who}0@1`);
+    }
+  });
+
+  it.each([
+    ['a chain that has lost its first', (queues) => queues.remove('a0@1') ?? queues.add(tx('b', 1))],
+    ['one that needs all the room', (queues, n) => queues.add(tx('b', 0, 2, n))],
+    ['a higher bid for each place', (queues, n) => times(n, (who) => queues.add(tx(`${who}:`, 0, 2)))],
+  ])('look at each transaction about log n times, to make room after %s', (_, work) => {
+    const n = 2048;
+    const { queues, changes } = setUp({ count: n, bytes: n });
+    let looks = 0;
+    const counted = { get: (target, field) => ++looks && target[field] };
+    times(n, (nonce) => queues.add(new Proxy(tx('a', nonce), counted)));
+    looks = 0;
+    work(queues, n);
+    expect(changes.filter((change) => change.startsWith('evicted')).length).toBeGreaterThan(0.89 * n);
+    expect(looks).toBeLessThan(6 * n * Math.log2(n));
+  });
+
+  it('evict as a search of the whole pool would, whatever the tags', () => {
+    const tags = (maxLength, minLength = 0) => fc.uniqueArray(fc.nat(11), { minLength, maxLength });
+    const step = fc.oneof(
+      {
+        weight: 8,
+        arbitrary: fc.record({
+          provides: tags(2, 1),
+          requires: tags(2),
+          priority: fc.nat(9),
+          size: fc.nat(5),
+        }),
+      },
+      { weight: 1, arbitrary: fc.record({ remove: fc.nat(6) }) },
+      { weight: 1, arbitrary: fc.record({ include: tags(2) }) },
+    );
+    const property = fc.property(fc.array(step, { maxLength: 80, size: 'max' }), (steps) => {
+      const { queues, changes, best } = setUp({ count: 4, bytes: 12 });
+      const unmet = new Map();
+      const buildsOn = (one, other) => other.provides.some((tag) => unmet.get(one.key).includes(tag));
+      for (const [index, { provides, requires, priority, size, remove, include }] of steps.entries()) {
+        if (remove !== undefined) queues.remove([...queues.all()][remove]?.key);
+        if (include) {
+          queues.prune(include);
+          for (const [key, all] of unmet)
+            unmet.set(
+              key,
+              all.filter((tag) => !include.includes(tag)),
+            );
+        }
+        if (provides) {
+          // Requiring only lower tags rules out cycles.
+          const lower = requires.filter((tag) => tag < Math.min(...provides));
+          const newcomer = { ...tx(`${index}:`, 0, priority, size), provides, requires: lower };
+          unmet.set(newcomer.key, lower);
+          const [held, wereReady] = [[...queues.all()], best()];
+          changes.length = 0;
+          if (queues.add(newcomer)) expect([changes, [...queues.all()]]).toEqual([[], held]);
+          for (const key of changes.flatMap((change) => /^evicted (.*)/.exec(change)?.[1] ?? [])) {
+            const queue = held.filter((each) => wereReady.includes(each.key) === wereReady.includes(key));
+            const ends = queue.filter(
+              (each) =>
+                ![...queue, newcomer].some((other) => buildsOn(other, each)) &&
+                !each.provides.some((tag) => provides.includes(tag)),
+            );
+            const cheapest = ends.toSorted((a, b) => Number(b.priority - a.priority)).at(-1);
+            expect(key).toBe((wereReady.includes(key) ? cheapest : ends[0]).key);
+            held.splice(held.indexOf(ends.find((each) => each.key === key)), 1);
+          }
+        }
+        const provided = new Set();
+        const ready = [...queues.all()]
+          .sort((a, b) => Math.min(...a.provides) - Math.min(...b.provides))
+          .filter(({ key, provides }) => {
+            const isReady = unmet.get(key).every((tag) => provided.has(tag));
+            if (isReady) for (const tag of provides) provided.add(tag);
+            return isReady;
+          });
+        expect(best().sort()).toEqual(ready.map(({ key }) => key).sort());
+        expect(queues.used.ready.count).toBe(ready.length);
+        expect(queues.size).toBeLessThanOrEqual(4 + 1);
+      }
+    });
+    fc.assert(property, fuzz(11, 200));
   });
 
   it('stay consistent and bounded under any sequence of steps', () => {
