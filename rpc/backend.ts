@@ -3,6 +3,7 @@ import type { Header, RuntimeVersion, TransactionValidityError } from '../primit
 import type { RpcLimits } from './limits.ts';
 import type { Cleanup } from './method.ts';
 import type { PeersBackend } from './peers.ts';
+import type { Quota } from './quota.ts';
 
 /**
  * A promise while the chain holds changes that are not yet on disk. Nothing leaves the server until it
@@ -67,6 +68,8 @@ export interface ChainBackend {
   hashAt(number: number): Uint8Array | undefined;
   /** Every live block above the finalized one, parents first. */
   unfinalized(): BlockInfo[];
+  /** The bodies below this height are pruned. */
+  readonly bodiesFrom: number;
   hasState(hash: Uint8Array): boolean;
   state(hash: Uint8Array): StateView;
   diff(from: Uint8Array, to: Uint8Array, prefix?: Uint8Array): Iterable<StateDifference>;
@@ -128,11 +131,15 @@ export interface NodeInfo {
   /** Whether every finalized block keeps its body and state. */
   readonly isArchive: boolean;
   readonly hasDevControls: boolean;
+  /** In milliseconds. */
+  readonly slotDuration: number;
 }
 
 export interface Backend {
   readonly info: NodeInfo;
   readonly limits: RpcLimits;
+  /** Bytes of the keys that subscriptions and storage operations keep. */
+  readonly keyQuota: Quota;
   readonly allowUnsafe: boolean;
   readonly chain: ChainBackend;
   readonly pool: PoolBackend;

@@ -46,3 +46,17 @@ export function responseTooBig(limit: number): RpcError {
   const why = `The limit is ${limit} bytes (--rpc-max-response-size)`;
   return new RpcError(ErrorCode.responseTooBig, 'Response is too big', why);
 }
+
+export function busy(why: string): RpcError {
+  return new RpcError(ErrorCode.busy, 'Server is busy, try again later', why);
+}
+
+export function isBusy(error: unknown): boolean {
+  return error instanceof RpcError && error.code === ErrorCode.busy;
+}
+
+export function tooManyKeys(limit: number): RpcError {
+  return busy(
+    `All connections share ${limit} bytes for the keys of their subscriptions, which grows with --rpc-max-connections`,
+  );
+}

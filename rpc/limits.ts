@@ -12,7 +12,7 @@ export interface RpcLimits {
   maxBatchLength: number;
 }
 
-/** Sockets beyond `maxConnections` that may idle between HTTP requests or wait for their refusal. */
+/** Sockets beyond `maxConnections` that may idle. One more closes the one that has idled longest. */
 export const SPARE_SOCKETS = 512;
 /** Parsing cannot be sliced, and 15 MB of brackets would take seconds and hundreds of megabytes. */
 export const MAX_VALUES_PER_REQUEST = 1_048_576;
@@ -49,9 +49,41 @@ export const MAX_QUERIES_PER_OPERATION = 1024;
 export const MAX_PINS = 512;
 /** A dev chain makes thousands of blocks a second, faster than clients unpin them. */
 export const MAX_PINS_ON_DEV_CHAIN = 65_536;
+/** How far behind finality a pin may fall, on a node that prunes. */
+export const MAX_PIN_AGE_BLOCKS = 4096;
 export const MAX_BROADCASTS_PER_CONNECTION = 1024;
 /** Broadcasts that wait to be offered to the pool again, over all connections. */
 export const MAX_RETRIED_BROADCASTS = 256;
 export const MAX_RETRIED_BROADCAST_BYTES = 16 * MIB;
 /** How many best blocks a broadcast transaction that the pool refuses is offered again for. */
 export const BROADCAST_RETRY_BLOCKS = 64;
+
+/** How much of the finalized chain a new follow is told of, and the most blocks that this may come to. */
+export const RECENT_FINALITY_MS = 60_000;
+export const MAX_RECENT_FINALIZED_BLOCKS = 128;
+
+// The limits of the whole node. Each is for this many connections, and grows with a higher `maxConnections`.
+const USUAL_CONNECTIONS = 100;
+
+export function sharedScale({ maxConnections }: RpcLimits): number {
+  return Math.ceil(maxConnections / USUAL_CONNECTIONS);
+}
+
+/** Each connection is `assured` of some, and takes more from what is `shared`. */
+export const QUOTAS = {
+  subscriptions: { assured: 64, shared: 32_768 },
+  /** The memory of the keys that subscriptions watch, and that storage operations have still to read. */
+  keyBytes: { assured: 256 * KIB, shared: 64 * MIB },
+  follows: { assured: 2, shared: 128 },
+  pins: { assured: 2 * MAX_PINS, shared: 4 * MAX_PINS_ON_DEV_CHAIN },
+  broadcasts: { assured: 16, shared: 16_384 },
+} as const;
+
+/** While unanswered calls take this much memory, further requests wait. */
+export const MAX_WORK_BYTES = 64 * MIB;
+/** Even then a connection is served while its own calls, and its next request, come to less than this. */
+export const ASSURED_WORK_BYTES = 16 * KIB;
+/** Requests that are arriving or waiting. Past this, the connection with most of them is closed. */
+export const MAX_INCOMING_BYTES = 256 * MIB;
+/** Replies and notifications that are being made or are unread. Past this, the same. */
+export const MAX_OUTGOING_BYTES = 128 * MIB;

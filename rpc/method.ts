@@ -16,9 +16,14 @@ export interface Call {
   afterReply(action: () => void): void;
 }
 
-export interface Caller {
+export interface Job {
   /** Long work checks this between its steps, and gives up when nobody is left to answer. */
   readonly closed: boolean;
+}
+
+export interface Caller extends Job {
+  /** Counts a part of a reply that is kept across an `await` against the node's limits. Negative frees it. */
+  hold(bytes: number): void;
 }
 
 /** The sending end of a subscription. What is sent before the subscription's reply is held until after it. */

@@ -2,7 +2,7 @@
 import type { Backend } from './backend.ts';
 import { responseTooBig } from './errors.ts';
 import { MAX_LONG_READS, TIME_SLICE_MS } from './limits.ts';
-import type { Caller } from './method.ts';
+import type { Caller, Job } from './method.ts';
 
 /** One resting job wakes in each turn of the event loop, however many there are. */
 const resting: (() => void)[] = [];
@@ -28,16 +28,18 @@ export class Pacer {
 }
 
 let longReads = 0;
-const waitingReads: (() => void)[] = [];
+const waitingReads = new Map<(admitted: boolean) => void, Job>();
 
-async function asLongRead(work: () => Promise<void>): Promise<void> {
+/** Skips the work of a job that closes while it waits, so that what it has gathered does not pile up. */
+async function asLongRead(job: Job, work: () => Promise<void>): Promise<void> {
+  for (const [wake, waiting] of waitingReads) if (waiting.closed && waitingReads.delete(wake)) wake(false);
   if (longReads < MAX_LONG_READS) longReads++;
-  else await new Promise<void>((start) => waitingReads.push(start));
+  else if (!(await new Promise<boolean>((wake) => waitingReads.set(wake, job)))) return;
   try {
     await work();
   } finally {
-    const next = waitingReads.shift();
-    if (next) next();
+    const [next] = waitingReads.keys();
+    if (next && waitingReads.delete(next)) next(true);
     else longReads--;
   }
 }
@@ -77,12 +79,20 @@ export function gather<T>(
   };
   if (runSlice() === 'done') return gathered;
   const release = chain.pin(block);
-  return asLongRead(async () => {
-    do await pacer.rest();
-    while (!caller.closed && runSlice() === 'due');
+  let held = 0;
+  const holdWhatIsNew = () => {
+    caller.hold(size - held);
+    held = size;
+  };
+  holdWhatIsNew();
+  return asLongRead(caller, async () => {
+    for (await pacer.rest(); !caller.closed && runSlice() === 'due'; await pacer.rest()) holdWhatIsNew();
   })
     .then(() => gathered)
-    .finally(release);
+    .finally(() => {
+      release();
+      caller.hold(-held);
+    });
 }
 
 /** `next(value)`, with no await unless the value is a promise. */

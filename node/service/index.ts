@@ -101,6 +101,7 @@ async function assemble(
     info,
     isAuthority,
     hasDevControls: devControls,
+    slotDuration: parts.babe.slotDuration,
     peers: networked.peers,
     groups,
   });

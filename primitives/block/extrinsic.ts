@@ -76,11 +76,18 @@ export function readExtrinsicStart(reader: scale.Reader): boolean {
   if (length !== reader.remaining) {
     throw new scale.ScaleError(`The extrinsic says it has ${length} bytes, but has ${reader.remaining}`);
   }
-  const version = reader.u8();
-  if ((version & ~SIGNED_FLAG) !== EXTRINSIC_VERSION) {
-    throw new scale.ScaleError(`Extrinsic version ${version & ~SIGNED_FLAG} is not supported, only 4`);
+  const first = reader.u8();
+  // The top two bits give the kind: bare, signed or, from version 5, general.
+  const version = first & 0b0011_1111;
+  if (version !== EXTRINSIC_VERSION) {
+    throw new scale.ScaleError(`Extrinsic version ${version} is not supported, only 4`);
   }
-  return (version & SIGNED_FLAG) !== 0;
+  if ((first & ~SIGNED_FLAG) !== version) {
+    throw new scale.ScaleError(
+      'An extrinsic of version 4 is signed or bare, and this one says it is neither',
+    );
+  }
+  return (first & SIGNED_FLAG) !== 0;
 }
 
 export function decodeExtrinsic(bytes: Uint8Array): Extrinsic {

@@ -3,7 +3,7 @@
 import { bytesEqual, bytesKey, keyBytes } from '../../primitives/bytes.ts';
 import { toHex } from '../../primitives/hex.ts';
 import type { Backend, BlockInfo, ChainBackend, ChainListener, Changes } from '../backend.ts';
-import { invalidParam } from '../errors.ts';
+import { invalidParam, tooManyKeys } from '../errors.ts';
 import { hexOrNull, memoized } from '../json.ts';
 import {
   MAX_ITEMS_PER_CALL,
@@ -12,7 +12,7 @@ import {
   MAX_WATCHED_KEY_BYTES,
   MAX_WATCHED_KEYS_PER_CONNECTION,
 } from '../limits.ts';
-import { type Caller, type MethodGroup, subscription } from '../method.ts';
+import { type Caller, type Cleanup, type MethodGroup, type Sink, subscription } from '../method.ts';
 import { gather } from '../pacer.ts';
 import * as p from '../params.ts';
 import { readingState, requireUnsafe } from './client-error.ts';
@@ -21,6 +21,9 @@ import { valuesOf } from './state.ts';
 /** Undefined watches every key. */
 type Watched = ReadonlySet<string> | undefined;
 type Pair = [key: string, value: string | null];
+
+/** What a key takes in a set, beside its own bytes. */
+const KEY_OVERHEAD_BYTES = 64;
 
 const watchedKey: p.Param<Uint8Array> = (value, name) => {
   const key = p.bytes(value, name);
@@ -89,18 +92,31 @@ function follower(chain: ChainBackend, watched: Watched, send: (update: object) 
 }
 
 export function storageSubscription(backend: Backend): MethodGroup {
-  const { chain } = backend;
+  const { chain, keyQuota } = backend;
   const watchedCounts = new WeakMap<Caller, number>();
 
-  function count(caller: Caller, change: number): void {
-    const total = (watchedCounts.get(caller) ?? 0) + change;
+  function reserve(caller: Caller, count: number, bytes: number): Cleanup {
+    const total = (watchedCounts.get(caller) ?? 0) + count;
     if (total > MAX_WATCHED_KEYS_PER_CONNECTION) {
       throw invalidParam(
         'keys',
         `pass the limit of ${MAX_WATCHED_KEYS_PER_CONNECTION} watched keys a connection`,
       );
     }
+    if (!keyQuota.take(caller, bytes)) throw tooManyKeys(keyQuota.shared);
     watchedCounts.set(caller, total);
+    return () => {
+      watchedCounts.set(caller, (watchedCounts.get(caller) ?? 0) - count);
+      keyQuota.giveBack(caller, bytes);
+    };
+  }
+
+  async function sendCurrent(keys: Uint8Array[], sink: Sink): Promise<void> {
+    const { hash } = chain.best;
+    const changes = await readingState(() =>
+      gather(backend, sink.caller, hash, valuesOf(chain.state(hash), keys)),
+    );
+    if (changes.length > 0) sink.send({ block: toHex(hash), changes });
   }
 
   return {
@@ -108,26 +124,24 @@ export function storageSubscription(backend: Backend): MethodGroup {
       unsubscribe: ['state_unsubscribeStorage'],
       notification: 'state_storage',
       params: { keys: p.optional(p.array(watchedKey, MAX_ITEMS_PER_CALL)) },
+      // No function made here may name `keys`: it would keep them, at several times the size of the set.
       async start({ keys }, sink) {
         if (!keys) {
           requireUnsafe(backend.allowUnsafe);
           return backend.watch(follower(chain, undefined, (update) => sink.send(update)));
         }
-        count(sink.caller, keys.length);
+        const bytes = keys.reduce((sum, key) => sum + key.length + KEY_OVERHEAD_BYTES, 0);
+        const release = reserve(sink.caller, keys.length, bytes);
         // Reading many keys takes several turns; the blocks that arrive meanwhile are reported after it.
         let early: object[] | undefined = [];
         const send = (update: object) => (early ? early.push(update) : sink.send(update));
         const unwatch = backend.watch(follower(chain, new Set(keys.map(bytesKey)), send));
         const cleanup = () => {
           unwatch();
-          count(sink.caller, -keys.length);
+          release();
         };
         try {
-          const { hash } = chain.best;
-          const changes = await readingState(() =>
-            gather(backend, sink, hash, valuesOf(chain.state(hash), keys)),
-          );
-          if (changes.length > 0) sink.send({ block: toHex(hash), changes });
+          await sendCurrent(keys, sink);
         } catch (error) {
           cleanup();
           throw error;

@@ -12,7 +12,9 @@ import {
   STALLED_AFTER_MS,
   TIME_SLICE_MS,
 } from '../limits.ts';
+import type { Quota } from '../quota.ts';
 import { type Dispatcher, Exchange, errorReply, leadingId, type RpcLog } from './dispatcher.ts';
+import type { Account, Load } from './load.ts';
 import { type Outlet, Subscriptions } from './subscriptions.ts';
 
 const GOING_AWAY = 1001;
@@ -23,6 +25,8 @@ export interface ConnectionOptions {
   limits: RpcLimits;
   log: RpcLog;
   barrier: Barrier;
+  load: Load;
+  subscriptionQuota: Quota;
   onClose(connection: Connection): void;
 }
 
@@ -32,8 +36,12 @@ export class Connection implements Outlet {
   readonly #socket: Duplex;
   readonly #options: ConnectionOptions;
   readonly #subscriptions: Subscriptions;
+  readonly #account: Account;
   /** Messages that had been read when reading was paused. */
   #inbox: Buffer[] = [];
+  #inboxBytes = 0;
+  /** What has come of the next message. */
+  #partialBytes = 0;
   #callsInFlight = 0;
   #bytesInFlight = 0;
   /** What this turn of the event loop has sent. It leaves in one system call. */
@@ -51,7 +59,18 @@ export class Connection implements Outlet {
     this.#webSocket = webSocket;
     this.#socket = socket;
     this.#options = options;
-    this.#subscriptions = new Subscriptions(this, options.limits.maxSubscriptionsPerConnection);
+    const { limits, subscriptionQuota, load } = options;
+    this.#subscriptions = new Subscriptions(this, limits.maxSubscriptionsPerConnection, subscriptionQuota);
+    this.#account = load.open({
+      incomingBytes: () => this.#inboxBytes + this.#partialBytes,
+      outgoingBytes: () => this.#backlog,
+      resume: () => this.#pump(),
+      cutOff: () => this.#cutOff(),
+    });
+    socket.prependListener('data', (chunk: Buffer) => {
+      this.#partialBytes += chunk.length;
+      this.#account.received(chunk.length);
+    });
     webSocket.on('message', (data) => this.#receive(data));
     webSocket.on('error', (error) => options.log.debug(`A WebSocket failed: ${error.message}`));
     webSocket.on('close', () => this.#release());
@@ -62,6 +81,11 @@ export class Connection implements Outlet {
     if (this.closed || this.#dropIfFarBehind()) return;
     this.#heldBytes += text.length;
     if (this.#outbox.push(text) === 1) process.nextTick(this.#flush);
+    this.#account.sent(text.length);
+  }
+
+  hold(bytes: number): void {
+    this.#account.hold(bytes);
   }
 
   drained(): Promise<void> {
@@ -154,12 +178,16 @@ export class Connection implements Outlet {
     const limit = MAX_SEND_BACKLOG_BYTES + this.#options.limits.maxResponseBytes;
     if (this.closed || this.#backlog <= limit) return false;
     this.#options.log.warn(`Closed an RPC connection that left more than ${limit} bytes unread`);
-    this.#release();
-    this.#webSocket.terminate();
+    this.#cutOff();
     return true;
   }
 
-  #mayServe(): boolean {
+  #cutOff(): void {
+    this.#release();
+    this.#webSocket.terminate();
+  }
+
+  #mayServe(data: Buffer): boolean {
     if (this.#behind || this.#callsInFlight >= MAX_CALLS_IN_FLIGHT) return false;
     if (this.#bytesInFlight > this.#options.limits.maxRequestBytes) return false;
     const now = performance.now();
@@ -167,20 +195,26 @@ export class Connection implements Outlet {
       this.#sliceEnd = now + TIME_SLICE_MS;
       setImmediate(this.#endSlice);
     }
-    return now < this.#sliceEnd;
+    return now < this.#sliceEnd && this.#account.mayStart(data.length);
   }
 
   #receive(data: RawData): void {
     if (this.closed || !Buffer.isBuffer(data)) return;
-    if (this.#inbox.length === 0 && this.#mayServe()) this.#serve(data);
-    else if (this.#inbox.push(data) === 1) this.#webSocket.pause();
+    this.#partialBytes = 0;
+    if (this.#inbox.length === 0 && this.#mayServe(data)) {
+      this.#serve(data);
+      return;
+    }
+    this.#inboxBytes += data.length;
+    if (this.#inbox.push(data) === 1) this.#webSocket.pause();
   }
 
   #pump(): void {
     if (this.#inbox.length === 0) return;
     let served = 0;
     for (const data of this.#inbox) {
-      if (this.closed || !this.#mayServe()) break;
+      if (this.closed || !this.#mayServe(data)) break;
+      this.#inboxBytes -= data.length;
       this.#serve(data);
       served++;
     }
@@ -196,7 +230,7 @@ export class Connection implements Outlet {
       return;
     }
     const exchange = new Exchange(this, this.#subscriptions);
-    const reply = dispatcher.handle(data.toString(), exchange);
+    const reply = dispatcher.handle(data.toString(), exchange, this.#account);
     if (!(reply instanceof Promise)) {
       this.#reply(reply, exchange);
       return;
@@ -225,6 +259,7 @@ export class Connection implements Outlet {
     if (this.closed) return;
     this.closed = true;
     this.#inbox = [];
+    this.#account.close();
     this.#subscriptions.closeAll();
     this.#wakeWriters();
     this.#options.onClose(this);

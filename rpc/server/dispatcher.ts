@@ -6,6 +6,7 @@ import { MAX_VALUES_PER_REQUEST, type RpcLimits } from '../limits.ts';
 import type { Call, Caller } from '../method.ts';
 import { Pacer } from '../pacer.ts';
 import { argumentList, isRecord, json, quote, refuse } from '../params.ts';
+import type { Account } from './load.ts';
 import type { Route } from './routes.ts';
 import type { Subscriptions } from './subscriptions.ts';
 
@@ -57,16 +58,20 @@ function invalidRequest(id: Id, why: string): string {
   return errorReply(id, new RpcError(ErrorCode.invalidRequest, 'Invalid request', why));
 }
 
-/** Counts the marks that start a value, those inside strings too. */
-function hasTooManyValues(text: string): boolean {
-  if (text.length <= MAX_VALUES_PER_REQUEST) return false;
+/** Counts the marks that start a value, those inside strings too, up to one past the limit. */
+function countValues(text: string): number {
   let count = 0;
   for (const mark of '[{,') {
     for (let at = text.indexOf(mark); at >= 0; at = text.indexOf(mark, at + 1)) {
-      if (++count > MAX_VALUES_PER_REQUEST) return true;
+      if (++count > MAX_VALUES_PER_REQUEST) return count;
     }
   }
-  return false;
+  return count;
+}
+
+/** About what a parsed request keeps until it is answered: its text twice over, and an object for each value. */
+function memoryOf(text: string): number {
+  return 2 * text.length + 256 * countValues(text);
 }
 
 function subscriptionId(params: unknown, name = 'subscription'): string {
@@ -89,8 +94,19 @@ export class Dispatcher {
   }
 
   /** Never throws or rejects. */
-  handle(text: string, exchange: Exchange): Reply | Promise<Reply> {
-    if (hasTooManyValues(text)) {
+  handle(text: string, exchange: Exchange, account: Account): Reply | Promise<Reply> {
+    const reply = this.#message(text, exchange);
+    if (!(reply instanceof Promise)) return reply;
+    const memory = memoryOf(text);
+    account.charge(memory);
+    return reply.then((answer) => {
+      account.charge(-memory);
+      return answer;
+    });
+  }
+
+  #message(text: string, exchange: Exchange): Reply | Promise<Reply> {
+    if (text.length > MAX_VALUES_PER_REQUEST && countValues(text) > MAX_VALUES_PER_REQUEST) {
       const why = `The limit is ${MAX_VALUES_PER_REQUEST} JSON values`;
       return errorReply(leadingId(text), new RpcError(ErrorCode.requestTooBig, 'Request is too big', why));
     }
@@ -121,19 +137,25 @@ export class Dispatcher {
 
     const replies: string[] = [];
     const pacer = new Pacer();
+    const { caller } = exchange;
     let size = 0;
-    for (const request of requests) {
-      if (pacer.due) await pacer.rest();
-      if (exchange.caller.closed) return undefined;
-      const pending = this.#request(request, exchange);
-      const reply = pending instanceof Promise ? await pending : pending;
-      if (reply === undefined) continue;
-      size += reply.length + 1;
-      if (size > maxResponseBytes) {
-        const why = responseTooBig(maxResponseBytes).data;
-        return refusal(ErrorCode.batchResponseTooBig, 'The batch response was too large', String(why));
+    try {
+      for (const request of requests) {
+        if (pacer.due) await pacer.rest();
+        if (caller.closed) return undefined;
+        const pending = this.#request(request, exchange);
+        const reply = pending instanceof Promise ? await pending : pending;
+        if (reply === undefined) continue;
+        if (size + reply.length + 1 > maxResponseBytes) {
+          const why = responseTooBig(maxResponseBytes).data;
+          return refusal(ErrorCode.batchResponseTooBig, 'The batch response was too large', String(why));
+        }
+        size += reply.length + 1;
+        caller.hold(reply.length + 1);
+        replies.push(reply);
       }
-      replies.push(reply);
+    } finally {
+      caller.hold(-size);
     }
     return replies.length > 0 ? `[${replies.join(',')}]` : undefined;
   }

@@ -11,12 +11,15 @@ import type { Duplex } from 'node:stream';
 import { WebSocketServer } from 'ws';
 import { messageOf } from '../../primitives/errors.ts';
 import type { Barrier } from '../backend.ts';
-import { PING_INTERVAL_MS, type RpcLimits, SPARE_SOCKETS } from '../limits.ts';
+import { PING_INTERVAL_MS, type RpcLimits } from '../limits.ts';
 import type { MethodGroup } from '../method.ts';
+import { quotaOf } from '../quota.ts';
 import { type AllowList, accessRules } from './access.ts';
 import { Connection } from './connection.ts';
 import { Dispatcher, type RpcLog } from './dispatcher.ts';
-import { type Health, respondWithText, serveHttp } from './http.ts';
+import { type Health, isHealthCheck, respondWithText, serveHttp, whenOver } from './http.ts';
+import { IdleSockets } from './idle-sockets.ts';
+import { Load } from './load.ts';
 import { routesOf } from './routes.ts';
 
 export interface ServerOptions {
@@ -88,10 +91,13 @@ export async function startServer(options: ServerOptions): Promise<RpcServer> {
   const dispatcher = new Dispatcher({ routes: routesOf(options.groups), limits, allowUnsafe, log });
   const forbidden = accessRules(options.origins, options.hosts);
   const connections = new Set<Connection>();
+  const idleSockets = new IdleSockets();
+  const load = new Load(limits, log);
+  const subscriptionQuota = quotaOf('subscriptions', limits, 2 * limits.maxSubscriptionsPerConnection);
   let httpRequests = 0;
   let lastRefusal = '';
 
-  function refusalOf(request: IncomingMessage): Refusal | undefined {
+  function refusalOf(request: IncomingMessage, needsPlace: boolean): Refusal | undefined {
     const reason = forbidden(request.headers);
     if (reason !== undefined) {
       // A browser hides the answer from its user, so the log is where they will find the cause.
@@ -100,19 +106,28 @@ export async function startServer(options: ServerOptions): Promise<RpcServer> {
       return { status: 403, reason };
     }
     const limit = limits.maxConnections;
-    if (connections.size + httpRequests < limit) return undefined;
+    if (!needsPlace || connections.size + httpRequests < limit) return undefined;
     return { status: 429, reason: `Too many connections: the limit is ${limit} (--rpc-max-connections)` };
   }
 
   function onRequest(request: IncomingMessage, response: ServerResponse): void {
-    const refusal = refusalOf(request);
+    const needsPlace = !isHealthCheck(request);
+    const refusal = refusalOf(request, needsPlace);
     if (refusal) {
       respondWithText(response, refusal.status, refusal.reason);
       return;
     }
-    httpRequests++;
-    response.once('close', () => httpRequests--);
-    serveHttp(request, response, { dispatcher, maxRequestBytes: limits.maxRequestBytes, health, barrier });
+    if (needsPlace) {
+      const { socket } = request;
+      httpRequests++;
+      idleSockets.busy(socket);
+      whenOver(request, response, () => {
+        httpRequests--;
+        idleSockets.idle(socket);
+      });
+    }
+    const { maxRequestBytes } = limits;
+    serveHttp(request, response, { dispatcher, maxRequestBytes, health, barrier, load });
   }
 
   // A message somewhat over the limit is read and answered with an error; one far over closes the socket.
@@ -121,19 +136,21 @@ export async function startServer(options: ServerOptions): Promise<RpcServer> {
   const onClose = (connection: Connection) => connections.delete(connection);
 
   function onUpgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
-    const refusal = refusalOf(request);
+    const refusal = refusalOf(request, true);
     if (refusal) {
       refuseUpgrade(socket, refusal);
       return;
     }
     webSockets.handleUpgrade(request, socket, head, (webSocket) => {
-      connections.add(new Connection(webSocket, socket, { dispatcher, limits, log, barrier, onClose }));
+      const shared = { dispatcher, limits, log, barrier, load, subscriptionQuota, onClose };
+      idleSockets.busy(socket);
+      connections.add(new Connection(webSocket, socket, shared));
     });
   }
 
   function newListener(): Server {
     const server = createServer(onRequest).on('upgrade', onUpgrade);
-    server.maxConnections = limits.maxConnections + SPARE_SOCKETS;
+    server.on('connection', (socket) => idleSockets.opened(socket));
     return server.on('error', (error) => log.debug(`RPC listener: ${messageOf(error)}`));
   }
 

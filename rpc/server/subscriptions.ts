@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { ErrorCode, RpcError } from '../errors.ts';
 import type { Call, Caller, Cleanup, Sink, Subscription } from '../method.ts';
+import type { Quota } from '../quota.ts';
 
 /** The connection, as its subscriptions see it. */
 export interface Outlet extends Caller {
@@ -18,6 +19,7 @@ class OpenSubscription implements Sink {
   #cleanup: Cleanup | undefined;
   /** What was sent before the reply that carries the id. */
   #held: string[] | undefined = [];
+  #heldBytes = 0;
   #onRelease: (() => void)[] = [];
 
   constructor(id: string, route: Subscription, outlet: Outlet, forget: () => void) {
@@ -35,8 +37,13 @@ class OpenSubscription implements Sink {
   sendJson(json: string): void {
     if (this.closed) return;
     const text = `${this.#prefix}${json}}}`;
-    if (this.#held) this.#held.push(text);
-    else this.caller.send(text);
+    if (!this.#held) {
+      this.caller.send(text);
+      return;
+    }
+    this.#held.push(text);
+    this.#heldBytes += text.length;
+    this.caller.hold(text.length);
   }
 
   async drained(): Promise<void> {
@@ -50,9 +57,16 @@ class OpenSubscription implements Sink {
   }
 
   release(): void {
-    for (const text of this.#held ?? []) this.caller.send(text);
-    this.#held = undefined;
+    for (const text of this.takeHeld()) this.caller.send(text);
     for (const resolve of this.#onRelease.splice(0)) resolve();
+  }
+
+  takeHeld(): string[] {
+    const held = this.#held ?? [];
+    this.#held = undefined;
+    this.caller.hold(-this.#heldBytes);
+    this.#heldBytes = 0;
+    return held;
   }
 
   close(): void {
@@ -68,13 +82,15 @@ export class Subscriptions {
   readonly #open = new Map<string, OpenSubscription>();
   readonly #outlet: Outlet;
   readonly #limit: number;
+  readonly #quota: Quota;
   /** Keeps ids from before a reconnection, which a client may still hold, apart from new ones. */
   readonly #idPrefix = randomBytes(5).toString('hex');
   #count = 0;
 
-  constructor(outlet: Outlet, limit: number) {
+  constructor(outlet: Outlet, limit: number, quota: Quota) {
     this.#outlet = outlet;
     this.#limit = limit;
+    this.#quota = quota;
   }
 
   open(route: Subscription, params: unknown, call: Call): string | Promise<string> {
@@ -82,8 +98,15 @@ export class Subscriptions {
       const why = `The limit is ${this.#limit} (--rpc-max-subscriptions-per-connection)`;
       throw new RpcError(ErrorCode.tooManySubscriptions, 'Too many subscriptions on the connection', why);
     }
+    if (!this.#quota.take(this.#outlet, 1)) {
+      const why = `All connections share ${this.#quota.shared}, which grows with --rpc-max-connections`;
+      throw new RpcError(ErrorCode.tooManySubscriptions, 'Too many subscriptions on the node', why);
+    }
     const id = this.#idPrefix + (this.#count++).toString(36).padStart(6, '0');
-    const sink = new OpenSubscription(id, route, this.#outlet, () => this.#open.delete(id));
+    const sink = new OpenSubscription(id, route, this.#outlet, () => {
+      this.#open.delete(id);
+      this.#quota.giveBack(this.#outlet, 1);
+    });
     this.#open.set(id, sink);
     const accept = (cleanup: Cleanup) => {
       sink.started(cleanup);
@@ -92,6 +115,7 @@ export class Subscriptions {
     };
     const reject = (error: unknown) => {
       sink.close();
+      sink.takeHeld();
       throw error;
     };
     try {

@@ -3,19 +3,23 @@ import { messageOf } from '../../primitives/errors.ts';
 import { blake2_256 } from '../../primitives/hash.ts';
 import { toHex } from '../../primitives/hex.ts';
 import type { Backend, ChainBackend } from '../backend.ts';
+import { isBusy, tooManyKeys } from '../errors.ts';
 import { hexOrNull } from '../json.ts';
 import { MAX_QUERIES_PER_OPERATION } from '../limits.ts';
 import { type Cleanup, type MethodGroup, method, type Sink, subscription } from '../method.ts';
 import * as p from '../params.ts';
-import { storageItems, storageQueries, stream } from './storage-query.ts';
+import { memoryOf, storageItems, storageQueries, stream } from './storage-query.ts';
+
+const EVERY_KEY = new Uint8Array();
+const keyPrefix: p.Param<Uint8Array> = (value, name) => p.optional(p.bytes)(value, name) ?? EVERY_KEY;
 
 const diffQueries = p.array(
-  p.object({ key: p.bytes, returnType: p.oneOf('value', 'hash'), childTrieKey: p.optional(p.bytes) }),
+  p.object({ key: keyPrefix, returnType: p.oneOf('value', 'hash'), childTrieKey: p.optional(p.bytes) }),
   MAX_QUERIES_PER_OPERATION,
 );
 type DiffQuery = ReturnType<typeof diffQueries>[number];
 
-const EVERYTHING: DiffQuery = { key: new Uint8Array(), returnType: 'value', childTrieKey: undefined };
+const EVERYTHING: DiffQuery = { key: EVERY_KEY, returnType: 'value', childTrieKey: undefined };
 
 /** Drops the prefixes that another covers, so that no key is reported twice. */
 function outermost(prefixes: Uint8Array[]): Uint8Array[] {
@@ -43,15 +47,17 @@ function* diffItems(chain: ChainBackend, from: Uint8Array, to: Uint8Array, queri
 }
 
 export function archiveMethods(backend: Backend): MethodGroup {
-  const { chain } = backend;
+  const { chain, keyQuota } = backend;
 
   /** Sends an event `name` for each item, then `<name>Done` or `<name>Error`. `read` pins what it needs. */
   function report(
     sink: Sink,
     name: string,
+    memory: number,
     read: (pin: (hash: Uint8Array) => void) => Iterator<object | undefined>,
   ): Cleanup {
-    const releases: Cleanup[] = [];
+    if (!keyQuota.take(sink.caller, memory)) throw tooManyKeys(keyQuota.shared);
+    const releases: Cleanup[] = [() => keyQuota.giveBack(sink.caller, memory)];
     const run = async () => {
       const items = read((hash) => {
         chain.state(hash);
@@ -99,6 +105,8 @@ export function archiveMethods(backend: Backend): MethodGroup {
         try {
           return { success: true, value: toHex(await backend.call(hash, name, callParameters)) };
         } catch (error) {
+          // A failure of the call is for ever, and this is not.
+          if (isBusy(error)) throw error;
           return { success: false, error: messageOf(error) };
         }
       },
@@ -110,7 +118,7 @@ export function archiveMethods(backend: Backend): MethodGroup {
       notification: 'archive_v1_storageEvent',
       params: { hash: p.hash, items: storageQueries, childTrie: p.optional(p.bytes) },
       start: ({ hash, items, childTrie }, sink) =>
-        report(sink, 'storage', (pin) => {
+        report(sink, 'storage', memoryOf([...items, { childTrie }]), (pin) => {
           pin(hash);
           return storageItems(chain.state(hash), childTrie ? [] : items);
         }),
@@ -122,7 +130,7 @@ export function archiveMethods(backend: Backend): MethodGroup {
       notification: 'archive_v1_storageDiffEvent',
       params: { hash: p.hash, items: p.optional(diffQueries), previousHash: p.optional(p.hash) },
       start: ({ hash, items, previousHash }, sink) =>
-        report(sink, 'storageDiff', (pin) => {
+        report(sink, 'storageDiff', memoryOf(items ?? []), (pin) => {
           pin(hash);
           const previous = previousHash ?? chain.block(hash)?.header.parentHash ?? hash;
           pin(previous);

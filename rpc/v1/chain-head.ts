@@ -8,8 +8,9 @@ import { MAX_FOLLOWS_PER_CONNECTION, MAX_ITEMS_PER_CALL, MAX_QUERIES_PER_OPERATI
 import { type Call, type Caller, type MethodGroup, method, subscription } from '../method.ts';
 import { andThen } from '../pacer.ts';
 import * as p from '../params.ts';
+import { quotaOf } from '../quota.ts';
 import { Follow } from './follow.ts';
-import { storageItems, storageQueries, stream } from './storage-query.ts';
+import { memoryOf, storageItems, storageQueries, stream } from './storage-query.ts';
 
 const TOO_MANY_FOLLOWS = -32800;
 const NOT_PINNED = -32801;
@@ -26,6 +27,10 @@ function requirePinned(follow: Follow, hash: Uint8Array): void {
   throw new RpcError(NOT_PINNED, 'Invalid block hash', `${toHex(hash)} is not pinned by this subscription`);
 }
 
+function tooManyFollows(why: string): RpcError {
+  return new RpcError(TOO_MANY_FOLLOWS, 'Maximum number of chainHead_follow has been reached', why);
+}
+
 function outcome(operationId: string | undefined, fields?: object) {
   return operationId === undefined
     ? { result: 'limitReached' }
@@ -35,6 +40,8 @@ function outcome(operationId: string | undefined, fields?: object) {
 export function chainHeadMethods(backend: Backend): MethodGroup {
   const { chain } = backend;
   const followsOf = memoized((_: Caller) => new Map<string, Follow>());
+  const followQuota = quotaOf('follows', backend.limits);
+  const pinQuota = quotaOf('pins', backend.limits);
   const onBlock = { followSubscription: p.string, hash: p.hash };
   const onOperation = { followSubscription: p.string, operationId: p.string };
 
@@ -58,14 +65,19 @@ export function chainHeadMethods(backend: Backend): MethodGroup {
       start({ withRuntime }, sink) {
         const follows = followsOf(sink.caller);
         if (follows.size >= MAX_FOLLOWS_PER_CONNECTION) {
-          const why = `The limit is ${MAX_FOLLOWS_PER_CONNECTION} a connection`;
-          throw new RpcError(TOO_MANY_FOLLOWS, 'Maximum number of chainHead_follow has been reached', why);
+          throw tooManyFollows(`The limit is ${MAX_FOLLOWS_PER_CONNECTION} a connection`);
         }
-        const follow = new Follow(backend, sink, withRuntime);
+        if (!followQuota.take(sink.caller, 1)) {
+          throw tooManyFollows(
+            `All connections share ${followQuota.shared}, which grows with --rpc-max-connections`,
+          );
+        }
+        const follow = new Follow(backend, pinQuota, sink, withRuntime);
         const stop = follow.start();
         follows.set(sink.id, follow);
         return () => {
           follows.delete(sink.id);
+          followQuota.giveBack(sink.caller, 1);
           stop();
         };
       },
@@ -107,18 +119,23 @@ export function chainHeadMethods(backend: Backend): MethodGroup {
 
     chainHead_v1_storage: method({
       params: { ...onBlock, items: storageQueries, childTrie: p.optional(p.bytes) },
-      run(args, call) {
-        const follow = pinning(args, call);
-        const queries = args.items.slice(0, MAX_QUERIES_PER_OPERATION);
-        const operationId = follow?.startOperation(args.hash, call, (operation) => {
-          // The chain has no child tries, so each is empty.
-          const found = storageItems(chain.state(args.hash), args.childTrie ? [] : queries);
-          const sent = stream(found, follow.sink, operation, (items) =>
-            operation.emit('operationStorageItems', { items }),
-          );
-          return andThen(sent, () => operation.emit('operationStorageDone'));
-        });
-        return outcome(operationId, { discardedItems: args.items.length - queries.length });
+      run({ followSubscription, hash, items, childTrie }, call) {
+        const follow = pinning({ followSubscription, hash }, call);
+        const taken = items.slice(0, MAX_QUERIES_PER_OPERATION);
+        // The chain has no child tries, so each is empty.
+        const queries = childTrie ? [] : taken;
+        const operationId = follow?.startOperation(
+          hash,
+          call,
+          (operation) => {
+            const sent = stream(storageItems(chain.state(hash), queries), follow.sink, operation, (page) =>
+              operation.emit('operationStorageItems', { items: page }),
+            );
+            return andThen(sent, () => operation.emit('operationStorageDone'));
+          },
+          memoryOf(queries),
+        );
+        return outcome(operationId, { discardedItems: items.length - taken.length });
       },
     }),
 

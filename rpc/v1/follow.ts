@@ -5,9 +5,18 @@ import { bytesEqual, bytesKey, keyBytes } from '../../primitives/bytes.ts';
 import { messageOf } from '../../primitives/errors.ts';
 import { toHex } from '../../primitives/hex.ts';
 import type { Backend, BlockInfo, ChainListener } from '../backend.ts';
+import { isBusy } from '../errors.ts';
 import { hexOrNull, versionJson } from '../json.ts';
-import { MAX_OPERATIONS_PER_FOLLOW, MAX_PINS, MAX_PINS_ON_DEV_CHAIN } from '../limits.ts';
+import {
+  MAX_OPERATIONS_PER_FOLLOW,
+  MAX_PIN_AGE_BLOCKS,
+  MAX_PINS,
+  MAX_PINS_ON_DEV_CHAIN,
+  MAX_RECENT_FINALIZED_BLOCKS,
+  RECENT_FINALITY_MS,
+} from '../limits.ts';
 import type { Call, Cleanup, Sink } from '../method.ts';
+import type { Quota } from '../quota.ts';
 
 const CODE_KEY = keyBytes(':code');
 
@@ -17,21 +26,41 @@ export interface Operation {
   emit(event: string, fields?: object): void;
 }
 
+/** The last minute's finalized blocks, oldest first, as far back as they can still be read. */
+function recentlyFinalized({ chain, info }: Backend): Uint8Array[] {
+  const wanted = Math.min(Math.ceil(RECENT_FINALITY_MS / info.slotDuration), MAX_RECENT_FINALIZED_BLOCKS);
+  const hashes = [chain.finalized.hash];
+  while (hashes.length < wanted) {
+    const number = chain.finalized.number - hashes.length;
+    const hash = number >= chain.bodiesFrom ? chain.hashAt(number) : undefined;
+    if (!hash || !chain.hasState(hash)) break;
+    hashes.push(hash);
+  }
+  return hashes.reverse();
+}
+
 export class Follow {
   readonly sink: Sink;
   readonly withRuntime: boolean;
   readonly #backend: Backend;
+  readonly #pinQuota: Quota;
   readonly #pins = new Map<string, Cleanup>();
   /** The announced blocks that are neither finalized nor pruned. */
   readonly #live = new Set<string>();
-  /** The pins that count against the limit. Live blocks do not, or stalled finality would stop every client. */
-  readonly #settledPins = new Set<string>();
+  /**
+   * The pins that count against the limit, with their heights. Live blocks do not, or stalled finality would
+   * stop every client.
+   */
+  readonly #settledPins = new Map<string, number>();
   readonly #operations = new Map<string, Operation>();
+  /** How many of those the node's quota has granted. */
+  #grantedPins = 0;
   #operationCount = 0;
   #finalized: Uint8Array;
   #best: Uint8Array | undefined;
 
-  constructor(backend: Backend, sink: Sink, withRuntime: boolean) {
+  constructor(backend: Backend, pinQuota: Quota, sink: Sink, withRuntime: boolean) {
+    this.#pinQuota = pinQuota;
     this.#backend = backend;
     this.sink = sink;
     this.withRuntime = withRuntime;
@@ -40,12 +69,14 @@ export class Follow {
 
   start(): Cleanup {
     const { chain } = this.#backend;
-    const key = bytesKey(this.#finalized);
-    this.#pins.set(key, chain.pin(this.#finalized));
-    this.#settledPins.add(key);
+    const recent = recentlyFinalized(this.#backend);
+    for (const [index, hash] of recent.entries()) {
+      this.#pins.set(bytesKey(hash), chain.pin(hash));
+      this.#settledPins.set(bytesKey(hash), chain.finalized.number + 1 - recent.length + index);
+    }
     this.sink.send({
       event: 'initialized',
-      finalizedBlockHashes: [toHex(this.#finalized)],
+      finalizedBlockHashes: recent.map(toHex),
       finalizedBlockRuntime: this.withRuntime ? this.#runtimeOf(this.#finalized) : undefined,
     });
     for (const block of chain.unfinalized()) this.#announce(block);
@@ -53,6 +84,7 @@ export class Follow {
     const unwatch = this.#backend.watch(this.#listener);
     return () => {
       unwatch();
+      this.#pinQuota.giveBack(this.sink.caller, this.#grantedPins);
       for (const release of this.#pins.values()) release();
       for (const operation of this.#operations.values()) operation.closed = true;
     };
@@ -67,15 +99,19 @@ export class Follow {
     this.#pins.get(key)?.();
     this.#pins.delete(key);
     this.#settledPins.delete(key);
+    if (this.#settledPins.size < this.#grantedPins) this.#pinsFit();
   }
 
-  /** Runs `work` after the reply, with a pin of its own on the block. Gives no id at the limit. */
+  /** Runs `work` after the reply, with a pin of its own on the block. Gives no id at a limit. */
   startOperation(
     hash: Uint8Array,
     call: Call,
     work: (operation: Operation) => void | Promise<void>,
+    queryBytes = 0,
   ): string | undefined {
+    const { keyQuota } = this.#backend;
     if (this.#operations.size >= MAX_OPERATIONS_PER_FOLLOW) return undefined;
+    if (!keyQuota.take(this.sink.caller, queryBytes)) return undefined;
     const operationId = String(this.#operationCount++);
     const operation: Operation = {
       closed: false,
@@ -91,9 +127,12 @@ export class Follow {
         const pending = operation.closed ? undefined : work(operation);
         if (pending) await pending;
       } catch (error) {
-        operation.emit('operationError', { error: messageOf(error) });
+        // Only this one tells the client that another try may succeed.
+        if (isBusy(error)) operation.emit('operationInaccessible');
+        else operation.emit('operationError', { error: messageOf(error) });
       } finally {
         this.#operations.delete(operationId);
+        keyQuota.giveBack(this.sink.caller, queryBytes);
         release();
       }
     });
@@ -120,10 +159,21 @@ export class Follow {
         finalizedBlockHashes: this.#settle(finalized),
         prunedBlockHashes: this.#settle(pruned),
       });
-      const limit = this.#backend.info.hasDevControls ? MAX_PINS_ON_DEV_CHAIN : MAX_PINS;
-      if (this.#settledPins.size > limit) this.#stop();
+      // Pruning waits at the oldest pin, so one forgotten pin would fill the disk.
+      const [oldest = block.number] = this.#backend.info.isArchive ? [] : this.#settledPins.values();
+      if (block.number - oldest > MAX_PIN_AGE_BLOCKS || !this.#pinsFit()) this.#stop();
     },
   };
+
+  /** Brings the quota up to date with the settled pins, if they are within both limits. */
+  #pinsFit(): boolean {
+    const { size } = this.#settledPins;
+    const limit = this.#backend.info.hasDevControls ? MAX_PINS_ON_DEV_CHAIN : MAX_PINS;
+    if (size > limit || this.sink.closed) return false;
+    if (!this.#pinQuota.take(this.sink.caller, size - this.#grantedPins)) return false;
+    this.#grantedPins = size;
+    return true;
+  }
 
   #announce({ hash, header }: BlockInfo): void {
     const key = bytesKey(hash);
@@ -149,10 +199,10 @@ export class Follow {
   }
 
   #settle(blocks: readonly BlockInfo[]): string[] {
-    return blocks.flatMap(({ hash }) => {
+    return blocks.flatMap(({ hash, number }) => {
       const key = bytesKey(hash);
       if (!this.#live.delete(key)) return [];
-      if (this.#pins.has(key)) this.#settledPins.add(key);
+      if (this.#pins.has(key)) this.#settledPins.set(key, number);
       return toHex(hash);
     });
   }

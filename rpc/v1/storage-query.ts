@@ -2,7 +2,7 @@
 import { toHex } from '../../primitives/hex.ts';
 import type { StateView } from '../backend.ts';
 import { MAX_ITEMS_PER_CALL } from '../limits.ts';
-import type { Caller, Sink } from '../method.ts';
+import type { Job, Sink } from '../method.ts';
 import { Pacer, weigh } from '../pacer.ts';
 import * as p from '../params.ts';
 
@@ -17,6 +17,18 @@ export const storageQueries = p.array(
   MAX_ITEMS_PER_CALL,
 );
 export type StorageQuery = ReturnType<typeof storageQueries>[number];
+
+/** What a query's key takes as an object, beside its own bytes. */
+const QUERY_OVERHEAD_BYTES = 256;
+
+/** The memory that queries take for as long as their operation runs. */
+export function memoryOf(queries: readonly Readonly<Record<string, unknown>>[]): number {
+  let bytes = 0;
+  for (const part of queries.flatMap(Object.values)) {
+    if (part instanceof Uint8Array) bytes += part.length + QUERY_OVERHEAD_BYTES;
+  }
+  return bytes;
+}
 
 function item(key: Uint8Array, field: string, bytes: Uint8Array | undefined) {
   return bytes && { key: toHex(key), [field]: toHex(bytes) };
@@ -47,7 +59,7 @@ export function* storageItems(state: StateView, queries: readonly StorageQuery[]
 export function stream<T>(
   items: Iterator<T | undefined>,
   sink: Sink,
-  job: Caller,
+  job: Job,
   send: (page: T[]) => void,
 ): undefined | Promise<undefined> {
   const pacer = new Pacer();

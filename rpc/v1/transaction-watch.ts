@@ -1,6 +1,7 @@
 import { messageOf } from '../../primitives/errors.ts';
 import { toHex } from '../../primitives/hex.ts';
 import type { Backend, TransactionStatus } from '../backend.ts';
+import { invalidParam } from '../errors.ts';
 import { type MethodGroup, subscription } from '../method.ts';
 import * as p from '../params.ts';
 import { refusalText } from '../refusal.ts';
@@ -38,7 +39,10 @@ export function transactionWatchMethods({ pool }: Backend): MethodGroup {
   return {
     transactionWatch_v1_submitAndWatch: subscription({
       unsubscribe: ['transactionWatch_v1_unwatch'],
-      unsubscribed: () => null,
+      unsubscribed(found) {
+        if (!found) throw invalidParam('subscription', 'names no transaction that this connection watches');
+        return null;
+      },
       notification: 'transactionWatch_v1_watchEvent',
       params: { transaction: p.bytes },
       async start({ transaction }, sink) {

@@ -13,6 +13,7 @@ import {
 } from '../limits.ts';
 import { type Caller, type Cleanup, type MethodGroup, method } from '../method.ts';
 import * as p from '../params.ts';
+import { quotaOf } from '../quota.ts';
 
 interface Broadcast {
   retriesLeft: number;
@@ -32,6 +33,7 @@ function mayBecomeValid(refusal: Refusal): boolean {
 export function transactionMethods(backend: Backend): MethodGroup {
   const { pool } = backend;
   const broadcastsOf = memoized((_: Caller) => new Map<string, Broadcast>());
+  const quota = quotaOf('broadcasts', backend.limits);
   let waiting = 0;
   let waitingBytes = 0;
 
@@ -83,19 +85,22 @@ export function transactionMethods(backend: Backend): MethodGroup {
     }
   }
 
+  /** A new place for a broadcast, or else that of one which has ended. */
+  function findPlace(caller: Caller): boolean {
+    const broadcasts = broadcastsOf(caller);
+    if (broadcasts.size < MAX_BROADCASTS_PER_CONNECTION && quota.take(caller, 1)) return true;
+    for (const [id, { ended }] of broadcasts) if (ended) return broadcasts.delete(id);
+    return false;
+  }
+
   return {
     transaction_v1_broadcast: method({
       params: { transaction: p.bytes },
       async run({ transaction }, { caller }) {
-        const broadcasts = broadcastsOf(caller);
-        for (const [id, { ended }] of broadcasts) {
-          if (broadcasts.size < MAX_BROADCASTS_PER_CONNECTION) break;
-          if (ended) broadcasts.delete(id);
-        }
-        if (broadcasts.size >= MAX_BROADCASTS_PER_CONNECTION) return null;
+        if (!findPlace(caller)) return null;
         const id = randomUUID();
         const broadcast = { retriesLeft: BROADCAST_RETRY_BLOCKS, stopped: false, ended: false };
-        broadcasts.set(id, broadcast);
+        broadcastsOf(caller).set(id, broadcast);
         // Waiting means that a block asked for next holds the transaction.
         await offer(broadcast, transaction);
         return id;
@@ -109,6 +114,7 @@ export function transactionMethods(backend: Backend): MethodGroup {
         const broadcast = broadcastsOf(caller).get(operationId);
         if (!broadcast) throw invalidParam('operationId', 'names no broadcast of this connection');
         broadcastsOf(caller).delete(operationId);
+        quota.giveBack(caller, 1);
         broadcast.stopped = true;
         broadcast.withdraw?.();
       },

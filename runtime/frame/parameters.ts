@@ -97,7 +97,9 @@ export class Parameters {
 }
 
 /** `trailer`, with the running chain's fixed parameters filled in; or the path of one that it would change. */
-export function keepFixedParameters(trailer: string): { trailer: string } | { changed: string } {
+export function keepFixedParameters(
+  trailer: string,
+): { trailer: string } | { changed: string; given: string } {
   const config = objectAt(parseJson(trailer), '');
   const kept = { ...config };
   for (const mount of context().runtime.pallets) {
@@ -110,7 +112,7 @@ export function keepFixedParameters(trailer: string): { trailer: string } | { ch
       const given = fieldAt(section, key);
       if (given === undefined) kept[configKey] = { ...section, [key]: toJson(codec, constant.get()) };
       else if (!bytesEqual(codec.encode(fromJson(codec, given, path)), codec.encode(constant.get()))) {
-        return { changed: path };
+        return { changed: path, given: JSON.stringify(given) };
       }
     }
   }

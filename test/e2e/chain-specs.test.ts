@@ -177,9 +177,20 @@ describe('a base path', () => {
     const base = ['--base-path', tempFolder()];
     const began = ['--set', 'babe.epochDuration=7'];
     const head = await extend(...base, ...began);
-    expect(await refusal('--dev', ...base, '--set', 'babe.epochDuration=8')).toContain(
-      '--set babe.epochDuration=8 differs from what the chain began with (--set babe.epochDuration=7)',
-    );
+    // The stored values come from a flag, the preset and the runtime's default.
+    const changes = [
+      ['babe.epochDuration', 8, 7],
+      ['staking.validatorCount', 2, 4],
+      ['proxy.maxProxies', 5, 32],
+    ];
+    const flags = changes.flatMap(([path, value]) => ['--set', `${path}=${value}`]);
+    const message = await refusal('--dev', ...base, ...flags, '--set', 'babe.slotDuration=3000');
+    for (const [path, value, stored] of changes) {
+      expect(message).toContain(
+        `--set ${path}=${value} differs from what the chain began with (${path}=${stored})`,
+      );
+    }
+    expect(message).not.toContain('slotDuration');
     expect(await refusal('--dev', ...base, '--dev-stakers', '1,1')).toContain('--dev-stakers 1,1 differs');
     for (const flags of [began, [], ['--set', 'babe.slotDuration=3000']]) {
       expect(await headOf(...base, ...flags)).toBe(head);

@@ -144,8 +144,8 @@ describe('a dev chain with a transfer, a restart and an era change', () => {
     const folder = tempFolder();
     const file = path.join(folder, 'blocks.json');
     fs.writeFileSync(file, 'an older export');
-    expect(await refusal(['export-blocks', file, '--blocks-pruning', '2', ...copy])).toContain(
-      '#1 is pruned',
+    expect(await refusal(['export-blocks', file, '--blocks-pruning', '2', ...copy])).toMatch(
+      /#1 is pruned.*Give --from \d+ or later/,
     );
     expect([fs.readdirSync(folder), fs.readFileSync(file, 'utf8')]).toEqual([
       ['blocks.json'],

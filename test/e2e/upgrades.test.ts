@@ -61,7 +61,7 @@ describe('a dev chain', () => {
         },
       ],
       [`must be above the chain's ${BUILT_IN}`, { version: `specVersion: ${BUILT_IN}` }],
-      ['babe.epochDuration: genesis set it for good', {}, ['--set', 'babe.epochDuration=20']],
+      ['babe.epochDuration: genesis set it for good, to 10', {}, ['--set', 'babe.epochDuration=20']],
       ['mine.sise: unknown key', {}, ['--set', 'mine.sise=2']],
       ["the chain's sudo key is 5Grw", {}, ['--suri', '//Bob']],
     ].map(([message, parts, flags = []]) => ({ message, parts, flags })),

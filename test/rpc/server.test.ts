@@ -1,6 +1,6 @@
 // The transport, with small methods whose timing a test controls.
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { MAX_CALLS_IN_FLIGHT, MAX_SEND_BACKLOG_BYTES } from '../../rpc/limits.ts';
+import { MAX_CALLS_IN_FLIGHT, MAX_SEND_BACKLOG_BYTES, MAX_WORK_BYTES } from '../../rpc/limits.ts';
 import { method, subscription } from '../../rpc/method.ts';
 import * as p from '../../rpc/params.ts';
 import { DEFAULT_ORIGINS } from '../../rpc/server/access.ts';
@@ -228,6 +228,21 @@ describe('pressure', () => {
     expect(seen.calls).toBe(MAX_CALLS_IN_FLIGHT);
     seen.release.open(1);
     expect(new Set(await Promise.all(calls))).toEqual(new Set([1]));
+  });
+
+  test("large requests wait while all clients' calls take too much memory, and small ones do not", async () => {
+    const { url, httpUrl, seen } = await serve();
+    // Each value is reckoned at 256 bytes, so four of these are over the limit.
+    const values = Array(MAX_WORK_BYTES / 256 / 4).fill(0);
+    const [modest, ...greedy] = await Promise.all(Array.from({ length: 7 }, () => RpcClient.connect(url)));
+    const calls = greedy.map((client) => client.call('held', values));
+    await vi.waitFor(() => expect(seen.calls).toBe(4), 30_000);
+    calls.push(httpRequest(httpUrl, { body: request('held', [values]) }).then(({ json }) => json.result));
+    await roundTrips(httpUrl);
+    expect(await modest.call('echo', 'small')).toBe('small');
+    expect(seen.calls).toBe(5);
+    seen.release.open(1);
+    expect(await Promise.all(calls)).toEqual(Array(7).fill(1));
   });
 });
 

@@ -16,7 +16,9 @@ export interface ExportOptions {
 function signedBlock(chain: Chain, { hash, header, number }: BlockInfo): SignedBlock {
   const body = chain.body(hash);
   if (!body)
-    throw new Error(`The body of block #${number} is pruned (see --blocks-pruning). Give a later --from`);
+    throw new Error(
+      `The body of block #${number} is pruned (see --blocks-pruning). Give --from ${chain.bodiesFrom} or later`,
+    );
   const justifications = [...chain.justifications(hash)];
   return {
     block: { header, extrinsics: [...body] },

@@ -78,6 +78,10 @@ export class ChainView {
     return block && this.blocks.body(block);
   }
 
+  get bodiesFrom(): number {
+    return this.pruner.bodiesFrom;
+  }
+
   justifications(hash: Uint8Array): readonly Justification[] {
     const block = this.blocks.get(hash);
     return block ? this.blocks.justifications(block) : [];
@@ -157,7 +161,10 @@ export class ChainView {
     const block = this.blocks.known(hash);
     if (block.number === 0) throw new ChainError('UnknownParent', 'Genesis has no parent to run on');
     const body = this.blocks.body(block);
-    if (!body) throw new ChainError('BodyPruned', `The body of block #${block.number} is pruned`);
+    if (!body) {
+      const kept = `the oldest kept is that of #${this.bodiesFrom} (see --blocks-pruning)`;
+      throw new ChainError('BodyPruned', `The body of block #${block.number} is pruned: ${kept}`);
+    }
     this.verify({ ...block, parent: this.blocks.parentOf(block), body, origin: 'file' });
     const parentState = block.number === 1 ? this.genesisState() : this.state(block.header.parentHash);
     executeBlock(this.executor.runtimeOf(parentState), parentState, block, body);
@@ -179,7 +186,7 @@ export class ChainView {
   /** Throws unless the block has its state. */
   protected rootIdOf(block: StoredBlock): number {
     if (block.state && this.pruner.hasState(block)) return block.state.rootId;
-    throw statePruned(block, this.statePruning);
+    throw this.#statePruned(block);
   }
 
   protected stateOf(block: StoredBlock): StoredState {
@@ -188,19 +195,22 @@ export class ChainView {
     if (!state) {
       state = new StoredState(this.nodes, this.hot, { id, hash: block.header.stateRoot }, () => {
         const now = this.blocks.get(block.hash);
-        if (!now || this.rootIdOf(now) !== id) throw statePruned(block, this.statePruning);
+        if (!now || this.rootIdOf(now) !== id) throw this.#statePruned(block);
       });
       this.#states.set(block, state);
     }
     return state;
   }
-}
 
-function statePruned({ number, hash }: BlockInfo, pruning: Pruning): ChainError {
-  const kept =
-    typeof pruning === 'number' ? `the last ${pruning} finalized states` : 'no state of an abandoned fork';
-  return new ChainError(
-    'StatePruned',
-    `State already discarded for block #${number} (${toHex(hash)}): this node keeps ${kept} (see --state-pruning)`,
-  );
+  #statePruned({ number, hash }: BlockInfo): ChainError {
+    const oldest = this.pruner.statesFrom;
+    const kept =
+      typeof this.statePruning === 'number' && number < oldest
+        ? `the last ${this.statePruning} finalized states, and the oldest is now that of #${oldest}`
+        : 'no state of an abandoned fork';
+    return new ChainError(
+      'StatePruned',
+      `State already discarded for block #${number} (${toHex(hash)}): this node keeps ${kept} (see --state-pruning)`,
+    );
+  }
 }

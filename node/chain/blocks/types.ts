@@ -177,6 +177,8 @@ export interface Chain {
   header(hash: Uint8Array): Header | undefined;
   /** Extrinsics with their length prefixes. */
   body(hash: Uint8Array): readonly Uint8Array[] | undefined;
+  /** The bodies below this height are pruned. */
+  readonly bodiesFrom: number;
   justifications(hash: Uint8Array): readonly Justification[];
   /** The hash at this height of the best chain. */
   hashAt(number: number): Uint8Array | undefined;

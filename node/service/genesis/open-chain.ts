@@ -14,6 +14,7 @@ import { countDevValidators, devSuris, hasDevControls } from './dev-genesis.ts';
 import { chainFolder, rawSpecFile } from './folder.ts';
 import { genesisStorage } from './genesis-builder.ts';
 import { editSpec, isPreset, readSpec } from './load-spec.ts';
+import { describeMismatch } from './mismatch.ts';
 import { editFlags, newFlags, type Origin, originOf } from './origin.ts';
 import { prebuiltGenesis } from './prebuilt.ts';
 import { refuseUnsupported } from './unsupported.ts';
@@ -51,7 +52,7 @@ async function buildGenesis({ spec, choice, origin }: Request): Promise<Genesis>
 async function openOrBegin(request: Request, directory: string, storage: StorageConfig) {
   const { choice, origin: asked } = request;
   let began = asked;
-  let advice = '';
+  let addsFlags = false;
   const genesis = (storedOrigin: string | undefined) => {
     if (storedOrigin === undefined) return buildGenesis(request);
     const stored: Origin = JSON.parse(storedOrigin);
@@ -60,9 +61,8 @@ async function openOrBegin(request: Request, directory: string, storage: Storage
     const sameSource =
       isPreset(choice.chain) || (asked.plainGenesis && asked.plainGenesis === stored.plainGenesis);
     if (!sameSource) return buildGenesis(request);
-    const added = newFlags(asked, stored);
-    if (added.length === 0) return undefined;
-    advice = `${added.join(' ')} differs from what the chain began with (${editFlags(stored).join(' ') || 'no such flag'}). `;
+    addsFlags = newFlags(asked, stored).length > 0;
+    if (!addsFlags) return undefined;
     const devStakers = choice.devStakers ?? stored.devStakers;
     const merged = { ...choice, set: [...stored.set, ...choice.set], devStakers };
     return buildGenesis({ ...request, choice: merged });
@@ -73,6 +73,7 @@ async function openOrBegin(request: Request, directory: string, storage: Storage
     return { chain, began };
   } catch (error) {
     if (!(error instanceof ChainError) || error.code !== 'GenesisMismatch') throw error;
+    const advice = addsFlags ? describeMismatch(request.spec, choice.runtime, asked, began) : '';
     throw new ChainError(error.code, advice + error.message);
   }
 }

@@ -5,6 +5,7 @@ import { standardGroups } from '../../../rpc/groups.ts';
 import { healthOf } from '../../../rpc/legacy/system.ts';
 import type { MethodGroup } from '../../../rpc/method.ts';
 import type { PeersBackend } from '../../../rpc/peers.ts';
+import { quotaOf } from '../../../rpc/quota.ts';
 import { DEFAULT_ORIGINS } from '../../../rpc/server/access.ts';
 import { type RpcServer, startServer } from '../../../rpc/server/server.ts';
 import type { Chain } from '../../chain/blocks/types.ts';
@@ -31,6 +32,7 @@ export interface RpcOptions {
   readonly info: ChainInfo;
   readonly isAuthority: boolean;
   readonly hasDevControls: boolean;
+  readonly slotDuration: number;
   /** Absent on a node that opens no peer port. */
   readonly peers?: PeersBackend | undefined;
   /** Served beside the standard methods. */
@@ -57,8 +59,10 @@ export async function startRpc(options: RpcOptions): Promise<RpcServer> {
       isAuthority,
       isArchive: typeof chain.statePruning === 'string' && typeof chain.blocksPruning === 'string',
       hasDevControls,
+      slotDuration: options.slotDuration,
     },
     limits: config,
+    keyQuota: quotaOf('keyBytes', config),
     allowUnsafe,
     chain,
     pool: poolBackend(options.pool, chain),

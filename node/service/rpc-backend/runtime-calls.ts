@@ -1,6 +1,6 @@
 // Runs clients' runtime calls without stalling the node. Small look-ups run at once, under a deadline.
 // Whatever may compute for long (a whole block, an election, a pallet's own API) queues for a worker thread.
-import { ErrorCode, RpcError } from '../../../rpc/errors.ts';
+import { busy } from '../../../rpc/errors.ts';
 import type { Chain } from '../../chain/blocks/types.ts';
 import { ExecutionError } from '../../chain/executor/types.ts';
 import { CallThread } from './call-thread.ts';
@@ -44,7 +44,7 @@ export class RuntimeCalls {
   #enqueue(hash: Uint8Array, name: string, input: Uint8Array): Promise<Uint8Array> {
     if (this.#queued >= MAX_QUEUED_CALLS || this.#queuedBytes >= MAX_QUEUED_CALL_BYTES) {
       const why = `The limit is ${MAX_QUEUED_CALLS} waiting runtime calls, or ${MAX_QUEUED_CALL_BYTES} bytes of them`;
-      throw new RpcError(ErrorCode.busy, 'Server is busy, try again later', why);
+      throw busy(why);
     }
     const state = this.#chain.state(hash);
     const release = this.#chain.pin(hash);

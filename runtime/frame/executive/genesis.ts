@@ -96,7 +96,7 @@ export function changeParameters(presentJson: string, changesJson: string): stri
   ]);
   running.parameters = Parameters.read(Object.fromEntries(sections));
   const kept = keepFixedParameters(presentJson);
-  if ('changed' in kept) throw new ConfigError(kept.changed, 'genesis set it for good');
+  if ('changed' in kept) throw new ConfigError(kept.changed, `genesis set it for good, to ${kept.given}`);
   checkParameters();
   return running.parameters.toTrailer();
 }

@@ -107,6 +107,10 @@ describe('archive_v1', () => {
       diff.at(-1),
     ]);
     expect((await events('storageDiff', third, [])).map(({ key }) => key)).toContain(NUMBER_KEY);
+    const everything = await events('storageDiff', second, [{ key: '0x', returnType: 'hash' }]);
+    expect(everything).toContainEqual({ event: 'storageDiff', key: c, hash: hashOf('0x04'), type: 'added' });
+    const keyless = [{ returnType: 'hash' }, { returnType: 'value', childTrieKey: a }];
+    expect(await events('storageDiff', second, keyless)).toEqual(everything);
   });
 
   test.each(['storage', 'storageDiff'])('%s at an unknown block ends with an error event', async (name) => {
@@ -114,6 +118,17 @@ describe('archive_v1', () => {
       { event: `${name}Error`, error: expect.stringContaining('0xabab') },
     ]);
   });
+});
+
+test("chainHead_v1 opens with the last minute's finalized blocks", async () => {
+  const head = await node.numberOf(await call('dev_newBlock', { count: 25 }));
+  const follow = await watch(await node.connect(), 'chainHead_v1_follow', false);
+  // Twenty slots of 3 s.
+  const minute = await call(
+    'chain_getBlockHash',
+    Array.from({ length: 20 }, (_, index) => head - 19 + index),
+  );
+  expect(await follow.next()).toEqual({ event: 'initialized', finalizedBlockHashes: minute });
 });
 
 describe('transactionWatch_v1', () => {
@@ -156,10 +171,11 @@ describe('transactionWatch_v1', () => {
     expect(await ending(undone)).toEqual(why('dropped', /reverted/));
   });
 
-  test('unwatching does not cancel', async () => {
+  test('unwatching does not cancel, and is an error the second time', async () => {
     const tx = await node.transfer(charlie);
     const events = await submit(tx);
     expect(await call('transactionWatch_v1_unwatch', events.id)).toBeNull();
+    expect((await failure(call('transactionWatch_v1_unwatch', events.id))).code).toBe(-32602);
     expect(await bodyOf(await node.seal({ finalize: true }))).toContain(tx);
     expect(events.all).toEqual([{ event: 'validated' }]);
   });

@@ -64,6 +64,15 @@ describe('arguments', () => {
     expect([code, message]).toEqual([-32602, expect.stringContaining(words)]);
   });
 
+  test.each([
+    ['a bare version 5', '05', 'Extrinsic version 5 is not supported'],
+    ['a general version 5', '45', 'Extrinsic version 5 is not supported'],
+    ['a signed version 3', '83', 'Extrinsic version 3 is not supported'],
+    ['a general version 4', '44', 'version 4 is signed or bare'],
+  ])('%s is refused by its version', async (_, first, words) => {
+    await expect(call('author_submitExtrinsic', `0x10${first}000000`)).rejects.toThrow(words);
+  });
+
   test('a transaction that is cut short, padded or not canonical is refused as badly formed', async () => {
     const tx = await node.transfer(alice, { amount: 1 });
     const body = tx.slice(6);

@@ -36,13 +36,27 @@ test('chainSpec_v1 agrees with the legacy methods, and a pruning node offers no 
   expect((await call('rpc_methods')).methods.filter((name) => name.startsWith('archive_'))).toEqual([]);
 });
 
+test('a pruned state names the oldest that is kept', async () => {
+  const head = await node.numberOf(await call('dev_newBlock', { count: 8 }));
+  const read = async (number) =>
+    call('state_getStorage', NUMBER_KEY, await call('chain_getBlockHash', number));
+  await expect(read(head - 4)).rejects.toThrow(
+    new RegExp(`State already discarded for block #${head - 4} .* the oldest is now that of #${head - 3} `),
+  );
+  expect(await read(head - 3)).not.toBeNull();
+});
+
 describe('following', () => {
-  test('it opens with the finalized block, every fork, and the best', async () => {
-    const base = await node.seal({ finalize: true });
+  test('it opens with the finalized blocks that are not pruned, every fork, and the best', async () => {
+    await call('dev_newBlock', { count: 3 });
+    const kept = [];
+    while (kept.length < 4) kept.push(await node.seal({ finalize: true }));
+    const base = kept.at(-1);
     const [a1, b1] = [await node.seal(), await node.seal({ parent: base })];
     const b2 = await node.seal({ parent: b1 });
     const follower = await follow();
-    expect(follower.opening[0]).toEqual({ event: 'initialized', finalizedBlockHashes: [base] });
+    expect(follower.opening[0]).toEqual({ event: 'initialized', finalizedBlockHashes: kept });
+    await expectReadable(follower, kept[0]);
     expect(new Set(follower.opening.slice(1, -1))).toEqual(
       new Set([newBlock(a1, base), newBlock(b1, base), newBlock(b2, b1)]),
     );
@@ -74,7 +88,7 @@ describe('following', () => {
     await call('dev_newBlock', { count: 12 });
     for (const hash of [base, lost]) await expectReadable(follower, hash);
 
-    expect(await follower.call('unpin', [base, lost])).toBeNull();
+    expect(await follower.call('unpin', [...follower.opening[0].finalizedBlockHashes, lost])).toBeNull();
     expect(await codeOf(follower.call('header', lost))).toBe(-32801);
     await call('dev_newBlock', { count: 12 });
     for (const hash of [base, lost])

@@ -86,6 +86,9 @@ describe('set by flags', QUICKLY, () => {
     for (const { status, text } of [await upgrade(node.url), await post(request('system_name'))]) {
       expect([status, text]).toEqual([429, expect.stringContaining('--rpc-max-connections')]);
     }
+    for (const path of ['/health', '/health/readiness']) {
+      expect((await httpRequest(node.httpUrl + path, { method: 'GET' })).status).toBe(200);
+    }
     clients[0].close();
     await expect.poll(async () => (await upgrade(node.url)).status, { timeout: 30_000 }).toBe(101);
   });

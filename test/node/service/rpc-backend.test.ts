@@ -14,10 +14,12 @@ import { trieRoot } from '../../../primitives/trie/index.ts';
 import {
   BROADCAST_RETRY_BLOCKS,
   MAX_BROADCASTS_PER_CONNECTION,
+  MAX_PIN_AGE_BLOCKS,
   MAX_PINS,
   MAX_REPLAYED_BLOCKS,
   MAX_RETRIED_BROADCASTS,
   MAX_SHARED_DIFFERENCES,
+  QUOTAS,
 } from '../../../rpc/limits.ts';
 import { RpcClient } from '../../support/node.ts';
 import { failure, watch } from '../../support/rpc.ts';
@@ -45,6 +47,13 @@ const validator = {
   validateBurst: async (submissions) => submissions.map((submission) => validator.validate(submission)),
 };
 
+/** For the rest of the test, so that a few clients can use it up. */
+function shrinkQuota(name, sizes) {
+  const before = { ...QUOTAS[name] };
+  Object.assign(QUOTAS[name], sizes);
+  onTestFinished(() => Object.assign(QUOTAS[name], before));
+}
+
 async function serve(chain, { properties = {}, pool = DEFAULT_POOL } = {}) {
   const server = await startRpc({
     config: { ...DEFAULT_RPC, port: 0 },
@@ -54,10 +63,12 @@ async function serve(chain, { properties = {}, pool = DEFAULT_POOL } = {}) {
     info: { name: 'Toy', chainType: 'Live', properties },
     isAuthority: false,
     hasDevControls: false,
+    slotDuration: 3000,
     groups: [],
   });
   onTestFinished(() => server.close());
-  return RpcClient.connect(server.url);
+  const connect = () => RpcClient.connect(server.url);
+  return Object.assign(await connect(), { another: connect });
 }
 
 describe('runtime calls', () => {
@@ -225,6 +236,54 @@ test('only finalized pins count towards the limit that stops a follower', async 
   expect(await lastEvent()).toBe('stop');
 });
 
+test('a follower is stopped when the pins of all clients are too many, unless it unpins', async () => {
+  shrinkQuota('pins', { assured: 4, shared: 10 });
+  const chain = await openToyChain();
+  const tidy = await serve(chain);
+  const clients = [await tidy.another(), await tidy.another(), tidy];
+  const follows = [];
+  for (const client of clients) follows.push(await watch(client, 'chainHead_v1_follow', false));
+  const stoppedAt = [];
+  while (chain.best.number < 16) {
+    const { header, number } = addBlock(chain, chain.best, [], { finalize: true });
+    await tidy.call('chainHead_v1_unpin', follows[2].id, toHex(header.parentHash));
+    for (const [index, client] of clients.entries()) {
+      await client.call('system_name');
+      if (follows[index].all.at(-1).event === 'stop') stoppedAt[index] ??= number;
+    }
+  }
+  // Genesis is a pin too. Two have five shared pins each at #8, and the one that is left has ten at #13.
+  expect(stoppedAt).toEqual([9, 14]);
+});
+
+test('one forgotten pin does not hold up pruning for ever', async () => {
+  const chain = await openToyChain({ statePruning: 1 });
+  const client = await serve(chain);
+  const follow = await watch(client, 'chainHead_v1_follow', false);
+  const blocks = addBlocks(chain, chain.best, MAX_PIN_AGE_BLOCKS + 1);
+  const hashes = blocks.map(({ hash }) => toHex(hash));
+  await client.call('chainHead_v1_unpin', follow.id, hashes);
+  const lastEvent = () => client.call('system_name').then(() => follow.all.at(-1).event);
+  chain.finalize(blocks.at(-2).hash);
+  expect(await lastEvent()).toBe('finalized');
+  chain.finalize(blocks.at(-1).hash);
+  expect(await lastEvent()).toBe('stop');
+});
+
+test('a runtime call that finds the worker busy is told that it may try again', async () => {
+  const chain = await openToyChain({ statePruning: 'archive' });
+  const hash = toHex(addBlock(chain, chain.best, [edit(':code', SLOW_CODE)]).hash);
+  const client = await serve(chain);
+  const follow = await watch(client, 'chainHead_v1_follow', true);
+  for (let i = 0; i < MAX_QUEUED_CALLS; i++) client.call('state_call', 'endless', '0x').catch(() => {});
+  expect((await failure(client.call('archive_v1_call', hash, 'walk', '0x'))).code).toBe(-32009);
+  const { operationId } = await client.call('chainHead_v1_call', follow.id, hash, 'walk', '0x');
+  expect((await follow.until((event) => event.operationId)).at(-1)).toEqual({
+    event: 'operationInaccessible',
+    operationId,
+  });
+});
+
 describe('broadcasts', () => {
   const broadcastMany = (client, count, prefix) =>
     Promise.all(
@@ -237,6 +296,16 @@ describe('broadcasts', () => {
     expect(ids.indexOf(null)).toBe(MAX_BROADCASTS_PER_CONNECTION);
     await client.call('transaction_v1_stop', ids[0]);
     expect(await broadcastMany(client, 2, 'b')).toEqual([expect.any(String), null]);
+  });
+
+  test('so have all connections together, until one of them closes', async () => {
+    shrinkQuota('broadcasts', { assured: 4, shared: 10 });
+    const greedy = await serve(await openToyChain());
+    const other = await greedy.another();
+    expect((await broadcastMany(greedy, 15, 'a')).indexOf(null)).toBe(14);
+    expect((await broadcastMany(other, 5, 'b')).indexOf(null)).toBe(4);
+    greedy.close();
+    await expect.poll(() => broadcastMany(other, 1, 'c'), { timeout: 30_000 }).toEqual([expect.any(String)]);
   });
 
   test('only so many are offered again, and only for so long', async () => {

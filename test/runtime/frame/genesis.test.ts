@@ -261,7 +261,7 @@ test('changes to parameters are merged, and checked', () => {
     return error ?? JSON.parse(value).myPallet;
   };
   expect(change({ slot: 500, low: 2, gone: 1 }, { high: '20' })).toEqual({ low: 2, high: 20, slot: 500 });
-  expect(change({ slot: 500 }, { slot: 600 })).toBe('myPallet.slot: genesis set it for good');
+  expect(change({ slot: 500 }, { slot: 600 })).toBe('myPallet.slot: genesis set it for good, to 500');
   expect(change({ low: 2 }, { high: 1 })).toBe('myPallet.low: it is above high');
   expect(change({}, { size: 1 })).toContain('myPallet.size: unknown key');
 });
