@@ -13,7 +13,11 @@ FROM node:22-bookworm-slim
 WORKDIR /app
 COPY --from=build /source/node_modules node_modules
 COPY --from=build /source/package.json /source/LICENSE ./
+# What the npm package holds, so that every command works here as it does there.
+COPY --from=build /source/scripts/prepare.mjs scripts/
 COPY --from=build /source/docker docker
+COPY --from=build /source/docs docs
+COPY --from=build /source/examples examples
 COPY --from=build /source/dist dist
 RUN ln -s /app/dist/loam.js /usr/local/bin/loam && install -d -o node -g node /data
 USER node

@@ -23,14 +23,15 @@ const requireOutside: esbuild.Plugin = {
   },
 };
 
-/** The database's JavaScript is bundled, and its addon found from its own folder. */
+/** The database's JavaScript is bundled and its addon is not, so package.json must pin the one version of both. */
 const levelAddon: esbuild.Plugin = {
   name: 'level-addon',
   setup(build) {
-    build.onLoad({ filter: /classic-level[\\/]binding\.js$/ }, () => ({
-      contents: `const fromLevel = require('node:module').createRequire(require.resolve('level'));
-        module.exports = fromLevel('classic-level/binding.js');`,
-    }));
+    build.onResolve({ filter: /^\.\/binding$/ }, ({ resolveDir }) =>
+      path.basename(resolveDir) === 'classic-level'
+        ? { path: 'classic-level/binding.js', external: true }
+        : undefined,
+    );
   },
 };
 

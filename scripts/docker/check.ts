@@ -135,6 +135,10 @@ console.log(`Working in ${scratch}, where a failure leaves the logs.\n\n## Docke
 const image = buildImage(PACKAGE_ROOT, scratch, console.log);
 passed('the image runs as a user other than root', run(inside(image, ['id', '-u'])).trim() !== '0');
 console.log(`It adds ${run(['du', '-sm', path.join(image.root, 'app')]).split('\t')[0]} MiB to its base.`);
+const kit =
+  'loam new /tmp/mine && cd /tmp/mine && loam build-runtime && loam build-spec --dev --runtime . >/dev/null';
+run(inside(image, ['sh', '-c', kit]));
+console.log('ok: `loam new` makes a project in it, whose runtime builds and gives a chain spec');
 
 console.log('\n## docker-compose.yml');
 await checkCompose(PACKAGE_ROOT, image, path.join(scratch, 'shipped'));

@@ -85,13 +85,50 @@ test.each([
   ['a newer format', replaceFile('FORMAT', 'loam-db 99\n'), /^error: .* has format 99, .* Upgrade Loam/],
   ['a damaged log', flipByteOf(/\.log$/), /^error: .* is damaged: \d+\.log fails its checksum/],
   ['a damaged table', flipByteOf(/\.ldb$/), /^error: The database in .* is damaged/],
-  ['a lost CURRENT file', replaceFile('CURRENT'), /^error: .* is damaged: its CURRENT file is missing/],
+  [
+    'a lost CURRENT file',
+    replaceFile('CURRENT'),
+    /^error: .* is damaged: its CURRENT file is missing.*purge-chain.* must also get new session keys/,
+  ],
 ])('%s', async (_, harm, message) => {
   const basePath = copyOfChain();
   const mend = harm(databaseOf(basePath));
   expectOneMessage(await runLoam(flags(basePath)), message);
   mend();
   expect((await chainInfo(basePath)).best_hash).toBe(head);
+});
+
+test('a power cut that kept a new log and lost the end of the old one', async () => {
+  const [basePath, afterCut] = [copyOfChain(), tempFolder()];
+  const logs = () => filesIn(databaseOf(basePath), /\.log$/);
+  const node = await startLoam(flags(basePath));
+  onTestFinished(() => node.stop());
+  const client = await RpcClient.connect(node.url);
+  const whole = await client.call('dev_newBlock');
+  fs.cpSync(basePath, afterCut, { recursive: true });
+  const [old] = logs();
+  for (let key = 0x10; logs().at(-1) === old; key++)
+    await client.call('dev_setStorage', [[`0x${key.toString(16)}`, `0x${'ab'.repeat(1 << 20)}`]]);
+  await client.call('dev_newBlock', { count: 2 });
+  client.close();
+  await node.stop('SIGKILL');
+  const newest = logs().at(-1);
+  fs.copyFileSync(newest, path.join(databaseOf(afterCut), path.basename(newest)));
+
+  const restarted = await startLoam(flags(afterCut));
+  onTestFinished(() => restarted.stop());
+  expect(restarted.output).toMatch(/warn .* has lost its end.* Going back to the last whole write/);
+  const again = await RpcClient.connect(restarted.url);
+  const next = await again.call('dev_newBlock');
+  expect(await again.call('chain_getHeader', next)).toMatchObject({ parentHash: whole });
+  again.close();
+});
+
+test("purge-chain warns of a validator's keys before it asks", async () => {
+  const basePath = tempFolder();
+  fs.cpSync(databaseOf(original), path.join(basePath, 'chains/local_testnet/db'), { recursive: true });
+  const { stderr } = await runLoam(['purge-chain', '--chain', 'local', '-d', basePath], { input: 'n\n' });
+  expect(stderr).toMatch(/must also get new session keys, or it may sign twice and be slashed.\nRemove /);
 });
 
 test('a base path in use', async () => {

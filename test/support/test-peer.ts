@@ -4,10 +4,17 @@ import { once } from 'node:events';
 import { noise } from '@chainsafe/libp2p-noise';
 import { identify } from '@libp2p/identify';
 import { tcp } from '@libp2p/tcp';
+import { webSockets } from '@libp2p/websockets';
 import { yamux } from '@libp2p/yamux';
 import { multiaddr } from '@multiformats/multiaddr';
 import { createLibp2p } from 'libp2p';
-import { guardedWebSockets } from '../../node/network/p2p/websocket.ts';
+import { WebSocket } from 'ws';
+
+// libp2p's WebSocket transport dials with the global class, which Node 20 lacks, and aborts with a code that no
+// endpoint may send.
+globalThis.WebSocket = class extends WebSocket {
+  close = () => this.terminate();
+};
 
 export function leb128(value) {
   return value < 128
@@ -61,7 +68,7 @@ export class TestPeer {
     peer.role = Buffer.of(role);
     peer.status = Buffer.concat([peer.role, u32(best.number), best.hash, claimedGenesis]);
     peer.libp2p = await createLibp2p({
-      transports: [tcp(), guardedWebSockets(0)],
+      transports: [tcp(), webSockets()],
       connectionEncrypters: [noise()],
       streamMuxers: [yamux()],
       connectionMonitor: { enabled: false },

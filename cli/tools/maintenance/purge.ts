@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { createInterface } from 'node:readline';
-import { Level } from 'level';
+import { ClassicLevel } from 'classic-level';
 import { databaseFolder } from '../../../node/chain/blocks/open.ts';
-import { explain } from '../../../node/chain/db/errors.ts';
+import { explain, NEW_KEYS_ADVICE } from '../../../node/chain/db/errors.ts';
 import { chainFolder, rawSpecFile } from '../../../node/service/genesis/folder.ts';
 import { readSpec } from '../../../node/service/genesis/load-spec.ts';
 import { printableLines } from '../../../node/support/log-line.ts';
@@ -15,7 +15,7 @@ async function confirmed(question: string): Promise<boolean> {
 
 /** Only the lock matters: a damaged database is one that people want to purge. */
 async function ensureUnused(database: string): Promise<void> {
-  const store = new Level(database, { createIfMissing: false });
+  const store = new ClassicLevel(database, { createIfMissing: false });
   try {
     await store.open();
     await store.close();
@@ -31,6 +31,9 @@ export async function purgeChain(chain: string, basePath: string, ask: boolean):
   const database = databaseFolder(folder);
   const name = JSON.stringify(database);
   if (!fs.existsSync(database)) return console.log(`There is no chain in ${name}`);
+  // The keystore may be anywhere, so an empty one here proves nothing. A dev chain holds no vote.
+  if (chain !== 'dev')
+    console.error(`This also removes the record of what the node has signed. ${NEW_KEYS_ADVICE}.`);
   if (ask && !(await confirmed(`Remove ${name}?`))) throw new Error('Nothing was removed');
   await ensureUnused(database);
   fs.rmSync(rawSpecFile(folder), { force: true });

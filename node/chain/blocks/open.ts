@@ -5,6 +5,7 @@ import { blake2_256 } from '../../../primitives/hash.ts';
 import { toHex } from '../../../primitives/hex.ts';
 import { orderedTrieRoot } from '../../../primitives/trie/index.ts';
 import { Database } from '../db/database.ts';
+import { NEW_KEYS_ADVICE } from '../db/errors.ts';
 import { packedOf } from '../state/key-text.ts';
 import { NodeStore } from '../state/node-store.ts';
 import { BlockStore, describeHeader } from './block-store.ts';
@@ -88,7 +89,7 @@ function continueChain(
   const refuse = (flag: string, from: Pruning, to: Pruning) =>
     new ChainError(
       'PruningMismatch',
-      `The chain in ${options.directory} is kept with ${flag} ${from}, which cannot change to ${to}. Leave the flag out, or give another --base-path`,
+      `The chain in ${options.directory} is kept with ${flag} ${from}, which cannot change to ${to}. Leave the flag out, or give another --base-path. ${NEW_KEYS_ADVICE}`,
     );
   // Only a pruned database lists its stale records, and an archive promises to have every state.
   if (!sameKind(statePruning, stored.statePruning))
@@ -115,7 +116,7 @@ async function settle(db: Database, options: ChainOptions): Promise<Settings> {
 
 /** Throws a `DatabaseError` or a `ChainError` whose message is fit to show. */
 export async function openStoredChain(options: ChainOptions): Promise<Chain> {
-  const db = await Database.open(databaseFolder(options.directory));
+  const db = await Database.open(databaseFolder(options.directory), KEYS.aux(''));
   try {
     const settings = await settle(db, options);
     const head = readRecord(db, KEYS.head, Head);

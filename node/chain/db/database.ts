@@ -3,14 +3,15 @@
 // A write is readable at once. Everything written in one turn of the event loop reaches the disk in one
 // atomic batch, and batches keep their order: while one is on its way, the next gathers.
 //
-// Each value is stored with a CRC-32 of its key and itself, because `level` reads tables unchecked.
+// Each value is stored with a CRC-32 of its key and itself, because `classic-level` reads tables unchecked.
 // Keys are ASCII: `getSync` may cut short a key whose UTF-8 is longer than its text.
 import fs from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { crc32 } from 'node:zlib';
-import { Level } from 'level';
+import { ClassicLevel } from 'classic-level';
 import { DatabaseError, damaged, explain, inUse } from './errors.ts';
 import { prepareFolder } from './folder.ts';
+import { LogKeeper } from './log-keeper.ts';
 
 /** Past this, `breathe` waits for the disk. */
 export const MAX_UNWRITTEN_BYTES = 8 << 20;
@@ -18,12 +19,13 @@ export const MAX_UNWRITTEN_BYTES = 8 << 20;
 const RECORD_OVERHEAD = 128;
 const LONGEST_TURN_MS = 5;
 const CHECKSUM_BYTES = 4;
+const UNUSED_KEY = ' ';
 /** LevelDB maps this many tables into memory. Reopening one for a read takes many times as long as the read. */
 const MAX_OPEN_FILES = 1000;
 
 type Operation = { type: 'put'; key: string; value: Uint8Array } | { type: 'del'; key: string };
 
-class Store extends Level<string, Buffer> {
+class Store extends ClassicLevel<string, Buffer> {
   /**
    * The implementor's side of `batch`, for operations that are already encoded. The public method copies
    * and rewrites each one first, which takes twice as long as the write.
@@ -71,7 +73,8 @@ class Group {
       at = slab.writeUInt32LE(checksum(key, view(start, value.length)), start + value.length);
       operations.push({ type: 'put', key, value: view(start, at - start) });
     }
-    return operations;
+    // An empty batch would not reach LevelDB, and so would sync nothing.
+    return operations.length > 0 ? operations : [{ type: 'del', key: UNUSED_KEY }];
   }
 }
 
@@ -80,6 +83,7 @@ export class Database {
   /** Hears of the first failed write or damaged read, after which nothing more is written. */
   onFailure: (failure: DatabaseError) => void = () => {};
   readonly #store: Store;
+  readonly #logs: LogKeeper;
   #gathering: Group | undefined;
   #writing: Group | undefined;
   #failure: DatabaseError | undefined;
@@ -89,15 +93,17 @@ export class Database {
   private constructor(folder: string, store: Store) {
     this.folder = folder;
     this.#store = store;
+    this.#logs = new LogKeeper(folder);
   }
 
-  static async open(location: string): Promise<Database> {
+  /** Records whose keys start with `vitalPrefix` are never given up to mend a database. */
+  static async open(location: string, vitalPrefix = ''): Promise<Database> {
     let folder = location;
     try {
       fs.mkdirSync(location, { recursive: true });
       folder = fs.realpathSync(location);
       if (openFolders.has(folder)) throw inUse(folder);
-      prepareFolder(folder);
+      prepareFolder(folder, vitalPrefix);
     } catch (error) {
       throw explain(folder, error);
     }
@@ -169,7 +175,7 @@ export class Database {
     group.bytes += RECORD_OVERHEAD;
   }
 
-  /** Has this turn's batch synced to the disk before it counts as written. */
+  /** Has this turn's batch, and with it all earlier ones, synced to the disk before it counts as written. */
   requireSync(): void {
     this.#group().sync = true;
   }
@@ -237,6 +243,7 @@ export class Database {
       this.#writing = group;
       try {
         await this.#store._batch(group.operations(), { sync: group.sync });
+        await this.#logs.batchWritten();
         this.#writing = undefined;
         group.settle();
       } catch (error) {

@@ -3,6 +3,10 @@ import { messageOf } from '../../../primitives/errors.ts';
 export type DatabaseErrorCode =
   'InUse' | 'ReadOnly' | 'DiskFull' | 'Damaged' | 'NewerFormat' | 'Closed' | 'Io';
 
+/** Goes with any advice that leads to another database, since only the present one knows what was signed. */
+export const NEW_KEYS_ADVICE =
+  'A validator that gets a new or restored database must also get new session keys, or it may sign twice and be slashed';
+
 /** A fault of the disk or of what is on it. The message is meant for the operator. */
 export class DatabaseError extends Error {
   readonly code: DatabaseErrorCode;
@@ -16,14 +20,14 @@ export class DatabaseError extends Error {
 export function damaged(folder: string, finding: string): DatabaseError {
   return new DatabaseError(
     'Damaged',
-    `The database in ${folder} is damaged: ${finding}. Restore it from a backup, or run "loam purge-chain" and sync again`,
+    `The database in ${folder} is damaged: ${finding}. Restore it from a backup, or run "loam purge-chain" and sync again. ${NEW_KEYS_ADVICE}`,
   );
 }
 
 export function inUse(folder: string): DatabaseError {
   return new DatabaseError(
     'InUse',
-    `The database in ${folder} is already in use. Stop the node that has it open, or give another --base-path`,
+    `The database in ${folder} is already in use. Stop the node that has it open, or give another --base-path. Never run the same session keys on two nodes`,
   );
 }
 
@@ -49,7 +53,7 @@ export function explain(folder: string, failure: unknown): DatabaseError {
   if (NO_WRITING.test(reason)) {
     return new DatabaseError(
       'ReadOnly',
-      `Cannot write to ${folder}: it is read-only for this user. Make it writable, or give another --base-path`,
+      `Cannot write to ${folder}: it is read-only for this user. Make it writable, or give another --base-path. ${NEW_KEYS_ADVICE}`,
     );
   }
   if (code === 'LEVEL_LOCKED') return inUse(folder);

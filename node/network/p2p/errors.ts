@@ -1,3 +1,5 @@
+import { messageOf } from '../../../primitives/errors.ts';
+
 export type PeerErrorCode =
   /** Bytes that no honest peer sends: malformed or oversized. */
   | 'BadMessage'
@@ -24,9 +26,10 @@ export function isPeerError(error: unknown, code: PeerErrorCode): error is PeerE
 
 export function describe(error: unknown): string {
   if (error instanceof AggregateError) return error.errors.map(describe).join('; ');
-  // A failed WebSocket dial rejects with an event, which has a message but is no Error.
-  if (typeof error === 'object' && error !== null && 'message' in error) return String(error.message);
-  return String(error);
+  // libp2p rejects with the `close` event of a stream that ends while it is being written to.
+  if (error instanceof Event)
+    return 'error' in error && error.error ? describe(error.error) : 'the connection was closed';
+  return messageOf(error);
 }
 
 /** Runs a decoder on a peer's bytes, and blames the peer if they do not decode. */

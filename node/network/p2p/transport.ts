@@ -14,7 +14,7 @@ import { guardedYamux, type Traffic } from './muxer.ts';
 import { privatePart } from './private-part.ts';
 import { discard } from './substream.ts';
 import type { PeerId } from './types.ts';
-import { guardedWebSockets } from './websocket.ts';
+import { webSockets } from './websocket.ts';
 
 const PING_INTERVAL_MS = 10_000;
 /** Long, because a node that is running a heavy block answers nothing meanwhile. */
@@ -80,7 +80,7 @@ export async function createTransport(options: TransportOptions) {
     privateKey: await generateKeyPairFromSeed('Ed25519', options.nodeKey),
     nodeInfo: { userAgent: options.userAgent },
     addresses: { listen: [...options.listenAddresses], appendAnnounce: [...options.publicAddresses] },
-    transports: [tcp(), guardedWebSockets(options.maxConnections + MAX_PENDING_CONNECTIONS)],
+    transports: [tcp(), webSockets(options.maxConnections + MAX_PENDING_CONNECTIONS)],
     connectionEncrypters: [noise()],
     streamMuxers: [() => guardedYamux(options.traffic)],
     connectionGater: { denyDialPeer: denied, denyInboundEncryptedConnection: denied },

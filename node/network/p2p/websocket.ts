@@ -1,68 +1,174 @@
-// libp2p's WebSocket transport on `ws`, with these gaps closed:
+// libp2p over WebSockets: each binary message is a piece of the connection's byte stream.
 //
-// - Nothing listens for a socket's errors, so one malformed frame would end the process.
-// - A message may have 100 MiB, and sockets that never say a word are neither counted nor timed out.
-// - It aborts with close(1006). No endpoint may send that code, so `ws` throws and the socket stays open.
-import net from 'node:net';
-import type { Listener } from '@libp2p/interface';
-import { webSockets } from '@libp2p/websockets';
+// @libp2p/websockets has no option to bound a message or a socket that says nothing, and a malformed frame
+// ends its process. So this joins `ws` to libp2p directly, through the public interfaces of both.
+import { once } from 'node:events';
+import http from 'node:http';
+import type { Socket } from 'node:net';
+import {
+  type ComponentLogger,
+  type Listener,
+  type ListenerEvents,
+  type Logger,
+  type Transport,
+  TypedEventEmitter,
+  transportSymbol,
+  type Upgrader,
+} from '@libp2p/interface';
+import {
+  AbstractMultiaddrConnection,
+  type AbstractMultiaddrConnectionInit,
+  getNetConfig,
+  getThinWaistAddresses,
+  ipPortToMultiaddr,
+} from '@libp2p/utils';
+import type { Multiaddr } from '@multiformats/multiaddr';
 import { WebSocket, WebSocketServer } from 'ws';
+import { asError } from '../../../primitives/errors.ts';
+import { isSupported, withoutPeerId } from './addresses.ts';
 import { CONNECTION_UPGRADE_MS, MAX_WEBSOCKET_MESSAGE_BYTES } from './limits.ts';
-import { privatePart } from './private-part.ts';
 
-const ABNORMAL_CLOSURE = 1006;
+const SOCKET_OPTIONS = { maxPayload: MAX_WEBSOCKET_MESSAGE_BYTES, perMessageDeflate: false };
+/** Past this, further bytes wait in libp2p, which bounds them. */
+const MAX_BUFFERED_BYTES = 1024 * 1024;
 
-class PeerSocket extends WebSocket {
-  override emit(event: string | symbol, ...args: unknown[]): boolean {
-    // `ws` has begun to close by then, and the transport learns of that.
-    if (event === 'error' && this.listenerCount(event) === 0) {
-      this.terminate();
-      return true;
-    }
-    return super.emit(event, ...args);
+class WebSocketConnection extends AbstractMultiaddrConnection {
+  readonly #socket: WebSocket;
+
+  constructor(socket: WebSocket, init: AbstractMultiaddrConnectionInit) {
+    super(init);
+    this.#socket = socket;
+    socket.on('error', (error) => this.abort(error)).on('close', () => this.onTransportClosed());
+    socket.on('message', (data) => {
+      try {
+        if (data instanceof Uint8Array) this.onData(data);
+      } catch (error) {
+        this.abort(asError(error));
+      }
+    });
   }
 
-  override close(code?: number, data?: string | Buffer): void {
-    if (code === ABNORMAL_CLOSURE) this.terminate();
-    else super.close(code, data);
+  sendData(data: { subarray(): Uint8Array }) {
+    const bytes = data.subarray();
+    this.#socket.send(bytes, () => {
+      if (this.writableNeedsDrain && this.#hasRoom) this.safeDispatchEvent('drain');
+    });
+    return { sentBytes: bytes.length, canSendMore: this.#hasRoom };
+  }
+
+  async sendClose(): Promise<void> {
+    this.#socket.close();
+  }
+
+  sendReset(): void {
+    this.#socket.terminate();
+  }
+
+  sendPause(): void {
+    this.#socket.pause();
+  }
+
+  sendResume(): void {
+    this.#socket.resume();
+  }
+
+  get #hasRoom(): boolean {
+    return this.#socket.bufferedAmount < MAX_BUFFERED_BYTES;
   }
 }
 
-class DiallingSocket extends PeerSocket {
-  constructor(url: string) {
-    super(url, { maxPayload: MAX_WEBSOCKET_MESSAGE_BYTES, perMessageDeflate: false });
+class WebSocketListener extends TypedEventEmitter<ListenerEvents> implements Listener {
+  readonly #server = http.createServer((_, response) =>
+    response.writeHead(400).end('Expected a WebSocket\n'),
+  );
+  readonly #sockets = new Set<Socket>();
+  readonly #closing = new AbortController();
+  #address: Multiaddr | undefined;
+
+  constructor(upgrader: Upgrader, log: Logger, maxSockets: number) {
+    super();
+    const handshakes = new WebSocketServer({ ...SOCKET_OPTIONS, noServer: true, clientTracking: false });
+    const deadlines = new WeakMap<Socket, NodeJS.Timeout>();
+    this.#server.maxConnections = maxSockets;
+    this.#server.on('connection', (socket) => {
+      this.#sockets.add(socket);
+      deadlines.set(socket, setTimeout(() => socket.destroy(), CONNECTION_UPGRADE_MS).unref());
+      socket.on('close', () => this.#sockets.delete(socket));
+    });
+    this.#server.on('upgrade', (request, stream, head) => {
+      const { remoteAddress, remotePort } = request.socket;
+      if (remoteAddress === undefined || remotePort === undefined) return void stream.destroy();
+      handshakes.handleUpgrade(request, stream, head, (socket) => {
+        clearTimeout(deadlines.get(request.socket));
+        const remoteAddr = ipPortToMultiaddr(remoteAddress.replace(/%.*/, ''), remotePort).encapsulate('/ws');
+        const connection = new WebSocketConnection(socket, { remoteAddr, direction: 'inbound', log });
+        upgrader
+          .upgradeInbound(connection, { signal: this.#closing.signal })
+          .catch((error) => connection.abort(asError(error)));
+      });
+    });
+  }
+
+  async listen(address: Multiaddr): Promise<void> {
+    const { type, host, port } = getNetConfig(address);
+    await once(this.#server.listen({ host, port, ipv6Only: type === 'ip6' }), 'listening');
+    // A failure to accept, as when file descriptors run out, concerns that one caller.
+    this.#server.on('error', () => {});
+    this.#address = address;
+    this.safeDispatchEvent('listening');
+  }
+
+  getAddrs(): Multiaddr[] {
+    const bound = this.#server.address();
+    if (bound === null || typeof bound === 'string') return [];
+    return getThinWaistAddresses(this.#address, bound.port).map((address) => address.encapsulate('/ws'));
+  }
+
+  updateAnnounceAddrs(): void {}
+
+  async close(): Promise<void> {
+    const closed = once(this.#server.close(), 'close');
+    this.#closing.abort();
+    for (const socket of this.#sockets) socket.destroy();
+    await closed;
+    this.safeDispatchEvent('close');
   }
 }
 
-// The transport dials with the global class, which Node 20 lacks.
-Object.defineProperty(globalThis, 'WebSocket', { value: DiallingSocket, writable: true, configurable: true });
+function urlOf(address: Multiaddr): string {
+  const { host, port } = getNetConfig(address);
+  const isSecure = address.getComponents().some(({ name }) => name === 'tls' || name === 'wss');
+  return `${isSecure ? 'wss' : 'ws'}://${host.includes(':') ? `[${host}]` : host}:${port}`;
+}
 
-function guard(listener: Listener, maxSockets: number): Listener {
-  const { options } = privatePart(listener, 'wsServer', WebSocketServer);
-  Object.assign(options, { maxPayload: MAX_WEBSOCKET_MESSAGE_BYTES, WebSocket: PeerSocket });
-  const server = privatePart(listener, 'server', net.Server);
-  const sockets = new Set<net.Socket>();
-  server.maxConnections = maxSockets;
-  server.on('connection', (socket) => {
-    sockets.add(socket);
-    // `ws` clears the timeout when it takes the socket over.
-    socket.setTimeout(CONNECTION_UPGRADE_MS, () => socket.destroy());
-    socket.on('error', () => socket.destroy()).on('close', () => sockets.delete(socket));
+function onlyWebSockets(addresses: Multiaddr[]): Multiaddr[] {
+  return addresses.filter((whole) => {
+    const address = withoutPeerId(whole);
+    return isSupported(address) && address.getComponents().length > 2;
   });
-  const close = listener.close.bind(listener);
-  listener.close = () => {
-    const closed = close();
-    for (const socket of sockets) socket.destroy();
-    return closed;
-  };
-  return listener;
 }
 
-export function guardedWebSockets(maxSockets: number): ReturnType<typeof webSockets> {
-  return (components) => {
-    const transport = webSockets()(components);
-    const createListener = transport.createListener.bind(transport);
-    transport.createListener = (options) => guard(createListener(options), maxSockets);
-    return transport;
+export function webSockets(maxSockets: number) {
+  return ({ logger }: { logger: ComponentLogger }): Transport => {
+    const log = logger.forComponent('loam:websockets');
+    return {
+      [transportSymbol]: true,
+      [Symbol.toStringTag]: 'websockets',
+      listenFilter: onlyWebSockets,
+      dialFilter: onlyWebSockets,
+      createListener: ({ upgrader }) => new WebSocketListener(upgrader, log, maxSockets),
+      async dial(remoteAddr, options) {
+        const socket = new WebSocket(urlOf(remoteAddr), SOCKET_OPTIONS);
+        // Made at once, because the first message may come with the end of the handshake.
+        const connection = new WebSocketConnection(socket, { remoteAddr, direction: 'outbound', log });
+        try {
+          await once(socket, 'open', { signal: options.signal });
+          return await options.upgrader.upgradeOutbound(connection, options);
+        } catch (error) {
+          socket.terminate();
+          throw options.signal.aborted ? options.signal.reason : error;
+        }
+      },
+    };
   };
 }

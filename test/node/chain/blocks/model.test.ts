@@ -1,7 +1,7 @@
 // Random forks, finality, pins, reverts and restarts, against a model that keeps a plain map a block.
 import fs from 'node:fs';
+import { ClassicLevel } from 'classic-level';
 import fc from 'fast-check';
-import { Level } from 'level';
 import { expect, test } from 'vitest';
 import { databaseFolder, openStoredChain } from '../../../../node/chain/blocks/open.ts';
 import { bytesKey, keyBytes } from '../../../../primitives/bytes.ts';
@@ -97,7 +97,7 @@ function checkAgainst(model, chain, statePruning) {
 }
 
 async function countRecords(directory) {
-  const level = new Level(databaseFolder(directory));
+  const level = new ClassicLevel(databaseFolder(directory));
   const counts = {};
   for (const name of await level.keys().all()) counts[name[0]] = (counts[name[0]] ?? 0) + 1;
   await level.close();

@@ -1,10 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { ClassicLevel } from 'classic-level';
 import fc from 'fast-check';
-import { Level } from 'level';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { databaseFolder } from '../../../../node/chain/blocks/open.ts';
 import { Database, MAX_UNWRITTEN_BYTES } from '../../../../node/chain/db/database.ts';
+import { logsIn } from '../../../../node/chain/db/folder.ts';
 import { firstDamage } from '../../../../node/chain/db/write-log.ts';
 import { blake2_256 } from '../../../../primitives/hash.ts';
 import { fuzz } from '../../../support/fuzz.ts';
@@ -21,8 +22,8 @@ const fileIn = (folder, pattern) =>
 const snapshot = (folder) =>
   fs.readdirSync(folder).map((name) => [name, fs.readFileSync(path.join(folder, name), 'hex')]);
 
-async function open(folder = tempFolder()) {
-  const db = await Database.open(folder);
+async function open(folder = tempFolder(), vitalPrefix = undefined) {
+  const db = await Database.open(folder, vitalPrefix);
   onTestFinished(() => db.close());
   return db;
 }
@@ -65,7 +66,7 @@ describe('writing', () => {
   test('a block is one batch, blocks made meanwhile share the next, and finality is synced', async () => {
     const chain = await openToyChain();
     await chain.flushed();
-    const batch = vi.spyOn(Level.prototype, '_batch');
+    const batch = vi.spyOn(ClassicLevel.prototype, '_batch');
     onTestFinished(() => batch.mockRestore());
     addBlocks(chain, chain.best, 1);
     await Promise.resolve();
@@ -78,6 +79,35 @@ describe('writing', () => {
       [1, false],
       [2, true],
     ]);
+  });
+
+  test('a sync with nothing to write still reaches the disk, for the sake of earlier writes', async () => {
+    const db = await open();
+    const batch = vi.spyOn(ClassicLevel.prototype, '_batch');
+    onTestFinished(() => batch.mockRestore());
+    db.requireSync();
+    await db.flushed();
+    // The addon returns at once from a batch with no operations.
+    expect(batch.mock.calls).toEqual([[[expect.objectContaining({ type: 'del' })], { sync: true }]]);
+  });
+
+  test('the batch that starts a new log is not confirmed before the old log and the folder are synced', async () => {
+    const db = await open();
+    db.put('fills the write buffer', new Uint8Array(5 << 20));
+    await db.flushed();
+    const old = fileIn(db.folder, /\.log$/);
+    const events = [];
+    const opening = vi.spyOn(fs.promises, 'open').mockImplementation(async (file) => ({
+      sync: () => new Promise(setImmediate).then(() => events.push(file)),
+      close: async () => {},
+    }));
+    onTestFinished(() => opening.mockRestore());
+    for (const key of ['starts a log', 'goes on in it']) {
+      db.put(key, Uint8Array.of(1));
+      await db.flushed();
+      events.push(key);
+    }
+    expect(events).toEqual([old, db.folder, 'starts a log', 'goes on in it']);
   });
 
   test('breathing waits for the disk once too much is unwritten', async () => {
@@ -97,7 +127,7 @@ describe('writing', () => {
     const fatal = vi.fn();
     chain.events.on('fatal', fatal);
     const batch = vi
-      .spyOn(Level.prototype, '_batch')
+      .spyOn(ClassicLevel.prototype, '_batch')
       .mockRejectedValueOnce(new Error('IO error: 000003.log: No space left on device'));
     onTestFinished(() => batch.mockRestore());
     addBlocks(chain, chain.best, 1);
@@ -184,6 +214,53 @@ describe('opening', () => {
   });
 });
 
+describe('a power cut just after LevelDB started a new log', () => {
+  /** The old log holds `early`, `big` and nothing after; the new one holds a batch for each of `later`. */
+  async function twoLogs(later) {
+    const db = await open();
+    db.put('early', new Uint8Array(100));
+    await db.flushed();
+    db.put('big', new Uint8Array(5 << 20));
+    await db.flushed();
+    const folder = tempFolder();
+    fs.cpSync(db.folder, folder, { recursive: true });
+    const old = fileIn(folder, /\.log$/);
+    for (const key of later) {
+      db.put(key, Uint8Array.of(1));
+      db.delete('gone');
+      await db.flushed();
+    }
+    await db.close();
+    const newest = logsIn(fs.readdirSync(db.folder)).at(-1);
+    fs.copyFileSync(path.join(db.folder, newest), path.join(folder, newest));
+    return { folder, old };
+  }
+
+  const cut = (size) => (log) => fs.truncateSync(log, size);
+  const zeroed = (log) => fs.writeFileSync(log, fs.readFileSync(log).fill(0, 65_536));
+
+  test.each([
+    ['is whole', () => {}, ['x', 'y'], ['big', 'early', 'x', 'y']],
+    ['is cut in a batch', cut(1 << 20), ['x', 'y'], ['early']],
+    ['is cut between batches', cut(7 + 12 + 1 + 6 + 1 + 104), ['x'], ['early']],
+    ['ends in zeros', zeroed, ['x'], ['early']],
+    ['is empty', cut(0), ['x'], []],
+    ['is cut, and the one batch after it was never confirmed', cut(1 << 20), ['a vote'], ['early']],
+  ])('leaves no hole if the old log %s', async (_, harm, later, keys) => {
+    const { folder, old } = await twoLogs(later);
+    harm(old);
+    expect(await (await open(folder, 'a')).keys('')).toEqual(keys);
+  });
+
+  test('is refused, with nothing changed, if going back would forget a confirmed vote', async () => {
+    const { folder, old } = await twoLogs(['x', 'a vote']);
+    fs.truncateSync(old, 1000);
+    const before = snapshot(folder);
+    await expect(Database.open(folder, 'a')).rejects.toThrow(coded('Damaged', 'has lost its end'));
+    expect(snapshot(folder)).toEqual(before);
+  });
+});
+
 describe('reading', () => {
   test('a flipped bit in a table is never read as data', async () => {
     const folder = await filled();
@@ -199,7 +276,7 @@ describe('reading', () => {
     const first = await openToyChain({ directory });
     addBlocks(first, first.best, 1);
     await first.close();
-    const level = new Level(databaseFolder(directory));
+    const level = new ClassicLevel(databaseFolder(directory));
     await level.clear({ gte: 't', reverse: true, limit: 1 });
     await level.close();
 

@@ -1,9 +1,11 @@
 // The peer protocols over real sockets, in this process.
 import { once } from 'node:events';
 import net from 'node:net';
+import { StreamCloseEvent, StreamResetEvent } from '@libp2p/interface';
 import { multiaddr } from '@multiformats/multiaddr';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
+import { describe as describeError } from '../../../../node/network/p2p/errors.ts';
 import * as limits from '../../../../node/network/p2p/limits.ts';
 import { generateNodeKey, peerIdOf } from '../../../../node/network/p2p/node-key.ts';
 import { decodeResponse, WHOLE_BLOCK } from '../../../../node/network/sync/messages.ts';
@@ -100,6 +102,15 @@ describe('nodes', () => {
     expect(log).toContain(
       `Not accepted by boot node ${boot.address}: it closed the substream without an answer`,
     );
+  });
+
+  it('say in words why a boot node that hangs up has not accepted them', async () => {
+    const closed = await startNode({ reservedOnly: true });
+    await startNode({ bootNodes: [closed.address] });
+    await until(() => log.includes(`boot node ${closed.address}: `));
+    expect(log).not.toContain('[object');
+    const events = [new StreamCloseEvent(), new StreamResetEvent(new Error('it was reset'))];
+    expect(events.map(describeError)).toEqual(['the connection was closed', 'it was reset']);
   });
 
   it.each(['', '/ws'])('sync blocks of many megabytes over tcp%s', async (suffix) => {
@@ -286,7 +297,8 @@ describe('another implementation', () => {
     const node = await startNode();
     const peer = await connect(node);
     await peer.join();
-    (await until(() => peer.inbound['grandpa/1'])).pause();
+    await new Promise((onOpen) => node.network.grandpa.listen({ onOpen, onClose() {} }));
+    peer.inbound['grandpa/1'].pause();
     for (let sent = 0; sent < 7; sent++) node.network.grandpa.send(peer.id, new Uint8Array(MIB));
     await peer.closed;
     expect(node.count()).toBe(0);
