@@ -1,12 +1,15 @@
 // Loam's runtime. Genesis and hooks run in the order of this list; the indices are the wire format.
 import { defineRuntime } from './frame/index.ts';
+import { optional } from './frame/optional.ts';
 import { Authorship, authorship } from './pallets/authorship/index.ts';
 import { Babe, babeSessionHandler, epochSchedule, slotAuthor, slotClock } from './pallets/babe/index.ts';
-import { Balances, currency, feeCurrency, holdCurrency } from './pallets/balances/index.ts';
+import { Balances, currency, feeCurrency, holdCurrency, reserves } from './pallets/balances/index.ts';
 import { ChainlinkFeed } from './pallets/chainlink-feed/index.ts';
 import { DevControls } from './pallets/dev-controls/index.ts';
 import { Grandpa, grandpaSessionHandler } from './pallets/grandpa/index.ts';
 import { Historical, historicalSessionHandler, keyOwnership } from './pallets/historical/index.ts';
+import { Identity } from './pallets/identity/index.ts';
+import { Multisig } from './pallets/multisig/index.ts';
 import { Offences, offences } from './pallets/offences/index.ts';
 import { ProxyPallet } from './pallets/proxy/index.ts';
 import { Session, session } from './pallets/session/index.ts';
@@ -58,6 +61,8 @@ export default defineRuntime({
     ProxyPallet.at(14, { currency }),
     ChainlinkFeed.at(15, { currency }),
     DevControls.at(16, { offences, session }),
+    optional(Multisig.at(19, { currency }), [Balances]),
+    optional(Identity.at(20, { currency, reserves }), [Balances]),
   ],
   extensions: [...systemExtensions, chargeTransactionPayment],
 });

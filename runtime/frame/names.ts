@@ -19,7 +19,8 @@ export function mapValues<T, U>(record: Readonly<Record<string, T>>, change: (va
 
 const SPELLINGS = {
   upper: { pattern: /^[A-Z][A-Za-z0-9]*$/, start: 'a capital letter' },
-  lower: { pattern: /^[a-z][A-Za-z0-9]*$/, start: 'a small letter' },
+  // Camel case cannot mark a number as a word of its own, as in `as_multi_threshold_1`.
+  lower: { pattern: /^[a-z][A-Za-z0-9]*(_\d+)?$/, start: 'a small letter' },
   any: { pattern: /^[A-Za-z][A-Za-z0-9]*$/, start: 'a letter' },
 };
 

@@ -3,12 +3,14 @@
 export { default as loamRuntime } from '../runtime.ts';
 export { Authorship, authorship } from './authorship/index.ts';
 export { Babe, babeSessionHandler, epochSchedule, slotAuthor, slotClock } from './babe/index.ts';
-export { Balances, currency, feeCurrency, holdCurrency } from './balances/index.ts';
+export { Balances, currency, feeCurrency, holdCurrency, reserves } from './balances/index.ts';
 export { ChainlinkFeed, feedOracle } from './chainlink-feed/index.ts';
 export { DevControls } from './dev-controls/index.ts';
 export { Grandpa, grandpaSessionHandler } from './grandpa/index.ts';
 export { Historical, historicalSessionHandler, keyOwnership } from './historical/index.ts';
+export { Identity } from './identity/index.ts';
 export type * from './interfaces/index.ts';
+export { Multisig } from './multisig/index.ts';
 export { Offences, offences } from './offences/index.ts';
 export {
   defaultProxyTypes,

@@ -7,6 +7,7 @@ import { constants, implement, storage } from './pallet.ts';
 
 export { currency, feeCurrency } from './currency.ts';
 export { holdCurrency } from './holds.ts';
+export { reserves } from './reserves.ts';
 
 function endow(balances: readonly [AccountId, bigint][]): void {
   const least = constants.existentialDeposit;

@@ -92,7 +92,7 @@ export const { storage, events, errors, constants, implement } = declarePallet('
     Reserved: { docs: 'Free tokens were set aside.', fields: whoAndAmount },
     Unreserved: { docs: 'Reserved tokens became free again.', fields: whoAndAmount },
     ReserveRepatriated: {
-      docs: UNUSED,
+      docs: 'A deposit was paid to another account.',
       fields: { from: AccountId, to: AccountId, amount: Balance, destinationStatus: BalanceStatus },
     },
     Deposit: { docs: 'An account was paid a reward, a tip or a refund.', fields: whoAndAmount },

@@ -72,6 +72,14 @@ export interface HoldCurrency {
   frozenAmount(reason: RuntimeFreezeReason, who: Uint8Array): bigint;
 }
 
+/** Ends a reserve of `Currency` otherwise than by freeing it. Neither method touches a hold. */
+export interface Reserves {
+  /** Moves at most what is reserved into the free balance of an existing account. Returns the amount moved. */
+  payReserved(from: Uint8Array, to: Uint8Array, amount: bigint): bigint;
+  /** Destroys at most what is reserved, and returns the amount destroyed. */
+  slashReserved(who: Uint8Array, amount: bigint): bigint;
+}
+
 /** Fees are taken before a call and settled after it. In between, they still count as issued. */
 export interface FeeCurrency {
   /** The free balance above every lock and the existential deposit. */

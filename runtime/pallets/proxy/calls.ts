@@ -15,8 +15,8 @@ import {
   signed,
 } from '../../frame/index.ts';
 import { blockNumber } from '../system/index.ts';
+import { bytesOf, HashedCall } from '../utility/hashed-call.ts';
 import { wrapping } from '../utility/wrapping.ts';
-import { AnnouncedCall, bytesOf } from './announced-call.ts';
 import { allows } from './filter.ts';
 import { announcements, compareProxies, dropAnnouncements, findProxy, proxies } from './lists.ts';
 import { constants, errors, events, needs, ProxyType } from './pallet.ts';
@@ -122,7 +122,7 @@ export const calls = {
   proxyAnnounced: call({
     index: 9,
     docs: 'Anyone runs an announced call whose delay has passed. The announcement is used up even if the call fails.',
-    args: { delegate: MultiAddress, ...actingFor, call: AnnouncedCall },
+    args: { delegate: MultiAddress, ...actingFor, call: HashedCall },
     weight({ call }) {
       const { base, perByte } = weights.proxyAnnounced;
       return wrapping(call, base + perByte * BigInt(bytesOf(call).length));

@@ -1,5 +1,6 @@
 // The proxy types of a runtime that supplies none. A pallet listed here need not be in the runtime.
 import { ChainlinkFeed } from '../chainlink-feed/index.ts';
+import { Identity } from '../identity/index.ts';
 import { Session } from '../session/index.ts';
 import { Staking } from '../staking/index.ts';
 import { System } from '../system/index.ts';
@@ -7,7 +8,7 @@ import { VoterList } from '../voter-list/index.ts';
 import { implementation } from './implementation.ts';
 import type { Allowed, ProxyTypeDeclaration } from './types.ts';
 
-const [proxy, feed] = [implementation.calls, ChainlinkFeed.calls];
+const [proxy, feed, identity] = [implementation.calls, ChainlinkFeed.calls, Identity.calls];
 
 const staking = [Staking, Session, VoterList];
 
@@ -40,6 +41,16 @@ const nonTransfer: Allowed[] = [
   feed.acceptPalletAdmin,
   feed.setFeedCreator,
   feed.removeFeedCreator,
+  // Nor do these. A request's fee goes to the registrar, and a sub-account's deposit to it if it quits.
+  identity.setIdentity,
+  identity.clearIdentity,
+  identity.cancelRequest,
+  identity.setFee,
+  identity.setFields,
+  identity.provideJudgement,
+  identity.renameSub,
+  identity.removeSub,
+  identity.quitSub,
 ];
 
 const declared = (index: number, allows: readonly Allowed[]): ProxyTypeDeclaration => ({ index, allows });

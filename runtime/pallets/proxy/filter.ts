@@ -1,10 +1,12 @@
 // Judges a call by the list of a proxy type. Whatever is not listed is refused, so a new pallet is open to
 // `Any` alone.
 //
-// The filter travels with the origin, and Utility applies it to every inner call. `proxy` and Sudo start a
-// new origin without it, which is why no default type lists them.
+// The filter travels with the origin, and Utility applies it to every inner call. `proxy`, Multisig and Sudo
+// start a new origin without it, which is why no default type lists them.
 import { callBuilder } from '../../frame/call.ts';
 import type { RuntimeCall } from '../../frame/index.ts';
+import { isMounted } from '../../frame/optional.ts';
+import { Identity } from '../identity/index.ts';
 import { Utility } from '../utility/index.ts';
 import type { calls } from './calls.ts';
 import { name as pallet } from './pallet.ts';
@@ -20,8 +22,17 @@ const REMOVE_ALL_PROXIES = own('removeProxies', 'killPure', 'killAnonymous');
 const { batch, batchAll, forceBatch, asDerivative } = Utility.calls;
 const KEEP_THE_FILTER = [batch, batchAll, forceBatch, asDerivative];
 
+/** Entries match by name, and a project's own pallet may have taken the name of one of these. */
+const OPTIONAL = [Identity];
+
+function hasGivenWay(entry: Allowed): boolean {
+  const owner = OPTIONAL.find((each) => [each, ...Object.values(each.calls)].some((part) => part === entry));
+  return owner !== undefined && !isMounted(owner);
+}
+
 function isListed(call: RuntimeCall, list: readonly Allowed[]): boolean {
-  return list.some((entry) => ('is' in entry ? entry.is(call) : entry.name === call.pallet));
+  const matches = (entry: Allowed) => ('is' in entry ? entry.is(call) : entry.name === call.pallet);
+  return list.some((entry) => matches(entry) && !hasGivenWay(entry));
 }
 
 function covers(wide: Allowed, narrow: Allowed): boolean {

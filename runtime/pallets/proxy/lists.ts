@@ -1,5 +1,6 @@
 // The two lists that an account can have, each held by a deposit that grows with its length.
 import { type AccountId, bytesEqual, compareBytes, ensure, type StorageMap } from '../../frame/index.ts';
+import { changeDeposit } from '../deposits.ts';
 import {
   type Announcement,
   constants,
@@ -25,8 +26,7 @@ function depositedList<Entry>(
     store(who: AccountId, entries: Entry[]) {
       const [, oldDeposit] = map.get(who);
       const newDeposit = price(entries.length);
-      if (newDeposit > oldDeposit) needs.currency.reserve(who, newDeposit - oldDeposit);
-      else needs.currency.unreserve(who, oldDeposit - newDeposit);
+      changeDeposit(needs.currency, who, oldDeposit, newDeposit);
       if (entries.length > 0) map.insert(who, [entries, newDeposit]);
       else map.remove(who);
       return { oldDeposit, newDeposit };

@@ -2,6 +2,8 @@ import type { Case } from '../case.ts';
 import { balancesCases } from './balances.ts';
 import { consensusCases } from './consensus.ts';
 import { feedCases } from './feeds.ts';
+import { identityCases } from './identity.ts';
+import { multisigCases } from './multisig.ts';
 import { proxyCases } from './proxy.ts';
 import { stakingCases } from './staking.ts';
 import { systemCases } from './system.ts';
@@ -10,6 +12,8 @@ export const CASES: readonly Case[] = [
   ...balancesCases,
   ...stakingCases,
   ...proxyCases,
+  ...multisigCases,
+  ...identityCases,
   ...feedCases,
   ...consensusCases,
   ...systemCases,

@@ -131,4 +131,14 @@ describe('the default proxy types', () => {
     // The feed's calls are listed one by one, so a new one is closed.
     expect(runsAs(chain, 'NonTransfer', feed.calls.fresh())).toBe(false);
   });
+
+  it("do not open a project's own pallet that has the name of a later built-in one", () => {
+    const mine = declarePallet('Identity').implement({
+      calls: { setIdentity: call({ index: 0, weight: 1n, run() {} }) },
+    });
+    const chain = start({ ...defaultProxyTypes, Namer: { index: 50, allows: [mine] } }, mine.at(50));
+    for (const type of ['NonTransfer', 'Namer']) chain.call(alice, add(bob, type));
+    expect(runsAs(chain, 'NonTransfer', mine.calls.setIdentity())).toBe(false);
+    expect(runsAs(chain, 'Namer', mine.calls.setIdentity())).toBe(true);
+  });
 });

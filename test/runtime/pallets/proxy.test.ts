@@ -9,8 +9,10 @@ import {
   Balances,
   currency,
   defaultProxyTypes,
+  Identity,
   loamRuntime,
   ProxyPallet,
+  reserves,
   Sudo,
   System,
   Utility,
@@ -117,10 +119,11 @@ describe('the filter', () => {
     Oracle: /^ChainlinkFeed\.submit$/,
     CancelProxy: /^Proxy\.rejectAnnouncement$/,
     NonTransfer:
-      /^(Staking|Session|VoterList|System|ChainlinkFeed)\.|^Proxy\.(addProxy|removeProxy|createPure|anonymous|removeAnnouncement|rejectAnnouncement|pokeDeposit)$/,
+      /^(Staking|Session|VoterList|System|ChainlinkFeed)\.|^Proxy\.(addProxy|removeProxy|createPure|anonymous|removeAnnouncement|rejectAnnouncement|pokeDeposit)$|^Identity\.(?!addSub|setSubs|requestJudgement|setAccountId|addRegistrar|killIdentity)/,
   };
 
   it.each(TYPES)('of %s judges every call of the runtime', (type) => {
+    testChain({ pallets: [...palletsWith({}), Identity.at(20, { currency, reserves })] });
     const names = loamRuntime.pallets.flatMap(({ pallet }) =>
       Object.keys(pallet.calls ?? {}).map((name) => `${pallet.name}.${name}`),
     );

@@ -31,18 +31,28 @@ function surfaceOf(bytes) {
 const theirs = surfaceOf(fromHex(substrateHex));
 const ours = surfaceOf(scale.bytes.decode(baseChain().api('Metadata_metadata')));
 const NAMES =
-  'Balances Timestamp TransactionPayment Authorship Offences Historical Session Babe Grandpa Sudo Utility Proxy';
+  'Balances Timestamp TransactionPayment Authorship Offences Historical Session Babe Grandpa Sudo Utility Proxy Multisig Identity';
 
 const LEFT_OUT = {
   'Balances storage': ['Account'],
   'TransactionPayment storage': ['StorageVersion'],
   // A later Substrate put PureKilled before these, as we do.
   'Proxy events': ['Announced', 'ProxyAdded', 'ProxyRemoved'],
+  // And SubIdentitiesSet and SubIdentityRenamed before these.
+  'Identity events': ['SubIdentityRemoved', 'SubIdentityRevoked'],
 };
+
+/** Identity has no usernames, nor the authorities that give them. */
+const USERNAMES =
+  /username|authority(Added|Removed|Of)|Preapproval|InvalidSuffix|NoAllocation|(Invalid|Requires)Signature|NotExpired/i;
 
 it.each(NAMES.split(' '))("%s has Substrate's calls, events, errors and storage", (pallet) => {
   for (const [kind, items] of Object.entries(theirs[pallet])) {
     const missing = items.filter((item) => !ours[pallet][kind].includes(item));
-    expect(missing.map((item) => /[a-z_]+/i.exec(item)[0])).toEqual(LEFT_OUT[`${pallet} ${kind}`] ?? []);
+    expect(
+      missing
+        .filter((item) => pallet !== 'Identity' || !USERNAMES.test(item))
+        .map((item) => /[a-z_]+/i.exec(item)[0]),
+    ).toEqual(LEFT_OUT[`${pallet} ${kind}`] ?? []);
   }
 });
