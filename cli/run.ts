@@ -2,7 +2,8 @@
 
 import { type RunningNode, startNode } from '../node/service/index.ts';
 import { logger } from '../node/support/log.ts';
-import { applyLogOptions, chainChoiceWithRuntime } from './tools/flags/chain-options.ts';
+import { chainChoiceWithRuntime } from './tools/flags/chain-options.ts';
+import { applyLogOptions } from './tools/flags/log-options.ts';
 import { nodeConfig } from './tools/flags/run-config.ts';
 import type { RunOptions } from './tools/flags/run-options.ts';
 

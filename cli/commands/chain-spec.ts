@@ -3,10 +3,12 @@ import type { Command } from 'commander';
 import {
   addRuntimeOption,
   addSpecOptions,
-  applyLogOptions,
   type ChainOptions,
   chainChoiceWithRuntime,
 } from '../tools/flags/chain-options.ts';
+import { addForeignFlags } from '../tools/flags/foreign.ts';
+import { applyLogOptions } from '../tools/flags/log-options.ts';
+import { BUILD_SPEC_FLAGS } from '../tools/flags/substrate-flags.ts';
 
 interface Options extends ChainOptions {
   readonly raw?: boolean;
@@ -37,8 +39,7 @@ export function chainSpecCommands(program: Command): void {
       .command(name)
       .description(description)
       .option('--raw', 'write the genesis state itself, as nodes of one network should share it')
-      .option('--output <file>', 'write to a file instead of standard output')
-      .option('--disable-default-bootnode', 'accepted for Substrate scripts; Loam adds no boot node');
-    addRuntimeOption(addSpecOptions(command)).action(writeSpec);
+      .option('--output <file>', 'write to a file instead of standard output');
+    addForeignFlags(addRuntimeOption(addSpecOptions(command)), BUILD_SPEC_FLAGS).action(writeSpec);
   }
 }

@@ -1,6 +1,7 @@
-import type { Command } from 'commander';
+import type { LoamCommand } from '../tools/flags/command.ts';
 import { chainSpecCommands } from './chain-spec.ts';
 import { devCommands } from './dev.ts';
+import { helpCommands } from './help.ts';
 import { keyCommands } from './key.ts';
 import { maintenanceCommands } from './maintenance.ts';
 import { oracleCommands } from './oracle.ts';
@@ -9,7 +10,7 @@ import { authoringCommands } from './runtime.ts';
 import { testnetCommand } from './testnet.ts';
 
 /** In the order of `--help`. */
-export const COMMANDS: readonly ((program: Command) => void)[] = [
+export const COMMANDS: readonly ((program: LoamCommand) => void)[] = [
   devCommands,
   keyCommands,
   chainSpecCommands,
@@ -18,4 +19,5 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   authoringCommands,
   testnetCommand,
   oracleCommands,
+  helpCommands,
 ];

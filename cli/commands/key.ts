@@ -1,24 +1,25 @@
 import { type Command, Option } from 'commander';
 import { SIGNATURE_SCHEMES } from '../../primitives/crypto/types.ts';
-import { inAnyCase, integerIn } from '../tools/flags/values.ts';
+import { addChainFlag } from '../tools/flags/chain-options.ts';
+import { addForeignFlags } from '../tools/flags/foreign.ts';
+import { addLogOptions, applyLogOptions } from '../tools/flags/log-options.ts';
+import { addPasswordOptions } from '../tools/flags/password-options.ts';
+import { KEY_FLAGS, LOG_FLAGS, PEER_ID_FLAGS } from '../tools/flags/substrate-flags.ts';
+import { integerIn } from '../tools/flags/values.ts';
 
 const work = () => import('../tools/keys/commands.ts');
+const nodeKeys = () => import('../tools/keys/node-keys.ts');
 
 function addSecretFlags(command: Command, defaultScheme: string): Command {
   const scheme = new Option('--scheme <scheme>', `the key's kind (default: ${defaultScheme})`).choices(
     SIGNATURE_SCHEMES,
   );
-  return command
-    .addOption(inAnyCase(scheme))
-    .option('--password <password>', 'for a phrase that has no ///password of its own')
-    .addOption(
-      new Option('--password-filename <file>', 'read that password from a file').conflicts('password'),
-    );
+  return addPasswordOptions(command.addOption(scheme), 'for a phrase that has no ///password of its own');
 }
 
 function addOutputFlags(command: Command): Command {
-  return addSecretFlags(command, 'sr25519')
-    .option('-n, --network <network>', 'an SS58 prefix, or substrate, polkadot or kusama (default: 42)')
+  return addSecretFlags(addForeignFlags(command, KEY_FLAGS), 'sr25519')
+    .option('-n, --network <network>', 'an SS58 prefix, or a name such as polkadot (default: 42)')
     .addOption(
       new Option('--output-type <type>', 'how to print the key').choices(['text', 'json']).default('text'),
     );
@@ -34,27 +35,48 @@ export function keyCommands(program: Command): void {
   addOutputFlags(
     key.command('inspect').description('print the public key and address of a secret URI or address'),
   )
-    .argument('[uri]', 'a secret URI, a file that holds one, or an address (default: standard input)')
+    .argument(
+      '[uri]',
+      'a secret URI, a file that holds one, or an address with any /soft junctions (default: standard input)',
+    )
     .option('--public', 'the argument is a public key in hex')
+    .addOption(
+      new Option(
+        '--expect-public <key>',
+        'fail unless the secret, before its junctions, gives this key',
+      ).conflicts('public'),
+    )
     .action(async (uri, options) => (await work()).inspect(uri, options));
 
-  addSecretFlags(key.command('insert').description("store a key in a node's keystore"), "the key type's")
+  const insert = key.command('insert').description("store a key in a node's keystore");
+  addSecretFlags(addChainFlag(insert), "the key type's")
     .requiredOption('--key-type <type>', 'babe, gran, or any four characters')
     .option('--suri <secret>', 'a secret URI, or a file that holds one (default: standard input)')
-    .option('--chain <name or file>', 'dev, local or the path of a chain spec', 'local')
+    .option('--dev', 'the dev preset')
     .option('-d, --base-path <folder>', 'where chains are stored (default: the user data folder)')
-    .option('--keystore-path <folder>', "the keystore (default: in the chain's folder)")
-    .action(async (options) => (await work()).insert(options));
+    .option('--keystore-path <folder>', "the keystore (default: in the chain's folder)");
+  addForeignFlags(addLogOptions(insert), LOG_FLAGS).action(async (options) => {
+    applyLogOptions(options);
+    await (await work()).insert(options);
+  });
 
-  key
-    .command('generate-node-key')
+  addChainFlag(key.command('generate-node-key'))
     .description("make a peer identity's secret; its peer id goes to standard error")
     .option('--file <file>', 'write the secret to a new file instead of standard output')
-    .action(async (options) => (await work()).generateNodeKey(options));
+    .addOption(
+      new Option('-d, --base-path <folder>', "store it where that chain's node looks for it").conflicts(
+        'file',
+      ),
+    )
+    .addOption(
+      new Option('--default-base-path', 'the same, in the user data folder').conflicts(['file', 'basePath']),
+    )
+    .option('--bin', 'write 32 bytes in place of hex')
+    .action(async (options) => (await nodeKeys()).generateNodeKey(options));
 
-  key
-    .command('inspect-node-key')
+  addForeignFlags(key.command('inspect-node-key'), PEER_ID_FLAGS)
     .description('print the peer id of such a secret')
     .option('--file <file>', 'read the secret from a file instead of standard input')
-    .action(async (options) => (await work()).inspectNodeKey(options));
+    .option('--bin', 'expect 32 bytes in place of hex; a file may hold either')
+    .action(async (options) => (await nodeKeys()).inspectNodeKey(options));
 }

@@ -3,11 +3,13 @@ import type { OpenedChain } from '../../node/service/genesis/open-chain.ts';
 import { fromHex } from '../../primitives/hex.ts';
 import {
   addChainOptions,
-  applyLogOptions,
   type ChainOptions,
   chainChoice,
   storageConfig,
 } from '../tools/flags/chain-options.ts';
+import { addForeignFlags } from '../tools/flags/foreign.ts';
+import { applyLogOptions } from '../tools/flags/log-options.ts';
+import { EXECUTION_FLAGS } from '../tools/flags/substrate-flags.ts';
 import { integerIn } from '../tools/flags/values.ts';
 import type { ExportOptions } from '../tools/maintenance/export.ts';
 
@@ -23,6 +25,8 @@ function blockId(text: string): BlockId {
   if (/^\d+$/.test(text)) return height(text);
   throw new InvalidArgumentError('Expected a block number or a 32-byte hash.');
 }
+
+const addImportOptions = (command: Command) => addForeignFlags(addChainOptions(command), EXECUTION_FLAGS);
 
 async function run(
   options: ChainOptions,
@@ -49,7 +53,7 @@ export function maintenanceCommands(program: Command): void {
     run(options, 'stored', (tools, opened) => tools.exportBlocks(opened, file, options)),
   );
 
-  addChainOptions(
+  addImportOptions(
     program
       .command('import-blocks')
       .description('verify, run and store exported blocks')
@@ -70,7 +74,7 @@ export function maintenanceCommands(program: Command): void {
     run(options, 'stored', (tools, opened) => tools.exportState(opened, block)),
   );
 
-  addChainOptions(
+  addImportOptions(
     program
       .command('check-block')
       .description('verify and run a stored block again')

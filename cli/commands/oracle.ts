@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { addSecretOptions } from '../tools/client/secret.ts';
-import { applyLogOptions, type ChainOptions } from '../tools/flags/chain-options.ts';
-import { integerIn, port, repeated } from '../tools/flags/values.ts';
+import { addLogOptions, applyLogOptions, type LogFlags } from '../tools/flags/log-options.ts';
+import { integerIn, port } from '../tools/flags/values.ts';
 import type { OracleOptions } from '../tools/oracle/command.ts';
 import { type Decimal, parseDecimal } from '../tools/oracle/decimal.ts';
 
@@ -43,13 +43,12 @@ function addOperator(program: Command): void {
     .option('--interval <seconds>', 'how often to look at the source between rounds', secondsFrom(0.01), 10)
     .option('--timeout <seconds>', 'how long the source may take to answer', secondsFrom(0.01), 5)
     .option('--proxy-for <address>', 'report for this oracle, signing as its Oracle proxy');
-  addSecretOptions(command)
-    .option('-l, --log <filter>', 'the least level to show, such as warn', repeated)
-    .addOption(new Option('--log-format <format>', 'how log lines are written').choices(['text', 'json']))
-    .action(async (options: OracleOptions & ChainOptions) => {
+  addLogOptions(addSecretOptions(command), 'the least level to show, such as warn').action(
+    async (options: OracleOptions & LogFlags) => {
       applyLogOptions(options);
       await (await import('../tools/oracle/command.ts')).runOracleCommand(options);
-    });
+    },
+  );
 }
 
 export function oracleCommands(program: Command): void {

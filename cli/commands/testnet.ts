@@ -26,7 +26,7 @@ export function testnetCommand(program: Command): void {
       "the first node's; the others count up, and 0 picks free ones (default: 9944)",
       port,
     )
-    .option('-l, --log <filter>', "the nodes' log levels, such as sync=debug; repeatable", repeated)
+    .option('-l, --log <filter...>', "the nodes' log levels, such as sync=debug; repeatable", repeated)
     .addOption(
       new Option('-d, --base-path <folder>', 'keep the chain there (default: a temporary folder)').conflicts(
         'compose',

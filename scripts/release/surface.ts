@@ -4,6 +4,7 @@ import { Metadata, TypeRegistry } from '@polkadot/types';
 import type { Command } from 'commander';
 import { z } from 'zod';
 import { createProgram } from '../../cli/program.ts';
+import { ForeignOption } from '../../cli/tools/flags/foreign.ts';
 import { startDevChain } from '../../cli/tools/testing/index.ts';
 import { callInMemory } from '../../node/chain/executor/in-memory.ts';
 import { PACKAGE_ROOT } from '../../node/support/assets.ts';
@@ -42,7 +43,10 @@ async function exports(): Promise<string[]> {
 function commandLines(command: Command, parents: string[] = []): string[] {
   const names = [...parents, command.name()];
   const title = `command ${names.join(' ')}`;
-  const flags = command.options.flatMap(({ short, long, required, optional, argChoices }) => {
+  const offered = command.options.filter(
+    (option) => !(option instanceof ForeignOption && option.treatment === 'refused'),
+  );
+  const flags = offered.flatMap(({ short, long, required, optional, argChoices }) => {
     const values = argChoices ?? [required || optional ? 'VALUE' : ''];
     return [short, long].flatMap((flag) =>
       flag ? values.map((value) => `${title} ${flag} ${value}`.trimEnd()) : [],

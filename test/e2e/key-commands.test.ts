@@ -3,6 +3,7 @@ import path from 'node:path';
 import { encodeAddress, mnemonicToMiniSecret } from '@polkadot/util-crypto';
 import { describe, expect, it } from 'vitest';
 import { toHex } from '../../primitives/hex.ts';
+import { ON_LOOPBACK, withNode } from '../../scripts/with-node.ts';
 import { RpcClient, runLoam, startLoam, tempFolder } from '../support/node.ts';
 import { devPair } from '../support/polkadot-js.ts';
 
@@ -29,16 +30,51 @@ describe('loam key', () => {
     );
   });
 
+  it.each(['sr25519', 'ed25519', 'ecdsa'])(
+    'prints a seed that gives the same derived %s key',
+    async (scheme) => {
+      const uri = `${PHRASE}//stash//7///pw`;
+      const { secretSeed, secretKeyUri } = await json(['inspect', uri, '--scheme', scheme]);
+      expect(devPair(secretSeed, scheme).address).toBe(devPair(uri, scheme).address);
+      expect(secretKeyUri).toBe(uri);
+    },
+  );
+
+  it('derives soft junctions from a secret, which leaves no seed, and from its address alone', async () => {
+    const { address } = devPair('//Alice/shop/0');
+    const parent = encodeAddress(devPair('//Alice').address, 2);
+    const [fromSecret, fromAddress] = await Promise.all([
+      json(['inspect', '//Alice/shop/0', '--network', 'Astar']),
+      json(['inspect', `${parent}/shop/0`]),
+    ]);
+    expect(fromSecret).toMatchObject({
+      secretSeed: 'n/a',
+      networkId: 'astar',
+      ss58Address: encodeAddress(address, 5),
+    });
+    expect(fromAddress).toMatchObject({ networkId: 'kusama', ss58Address: encodeAddress(address, 2) });
+  });
+
+  it('checks a phrase and a typed password against --expect-public', async () => {
+    const args = ['inspect', `${PHRASE}//0`, '--expect-public', devPair(`${PHRASE}///pw`).address];
+    const { ss58Address } = await json([...args, '--password-interactive'], 'pw\n');
+    expect(ss58Address).toBe(devPair(`${PHRASE}//0///pw`).address);
+  });
+
   it('reads a secret from a file as Windows saves one, or from standard input', async () => {
     const saved = Buffer.from(`\ufeff${PHRASE}\r\n`, 'utf16le');
     const file = path.join(tempFolder(), 'secret.txt');
     fs.writeFileSync(file, saved);
-    expect((await json(['inspect', file])).ss58Address).toBe(devPair(PHRASE).address);
+    const fromFile = await json(['inspect', file]);
+    expect(fromFile.ss58Address).toBe(devPair(PHRASE).address);
+    expect(JSON.stringify(fromFile)).not.toContain('winner');
     expect((await json(['inspect'], saved)).ss58Address).toBe(devPair(PHRASE).address);
   });
 
   it.each([
     [['inspect', PHRASE.replace('sausage', 'sausagf')], /word 6/],
+    [['inspect', PHRASE, '--expect-public', `0x${'00'.repeat(32)}`], /does not give the key/],
+    [['inspect', '5GrwvaEF5zXb26Fz9rcQpDWS57CtERHpNehXCPcNoHGKutQY//0'], /hard junction/],
     [['inspect', '/no/such/file'], /no file of that name/],
     [['insert', '--key-type', 'gran', '--scheme', 'sr25519', '--suri', PHRASE], /gran key is ed25519/],
     [['insert', '--key-type', 'babe'], /empty/],
@@ -64,6 +100,19 @@ describe('loam key', () => {
     const { code, stderr } = await runLoam(['--dev', '--rpc-port', '0', ...place]);
     expect([code, stderr]).toEqual([1, expect.stringContaining(`${file} cannot be used`)]);
     expect(fs.statSync(file).size).toBe(20);
+  });
+
+  it("stores a node key where the chain's node finds it, in hex or as bytes", async () => {
+    const place = ['--base-path', tempFolder(), '--chain', 'local'];
+    const made = await key(['generate-node-key', ...place, '--bin']);
+    const peerId = made.stderr.trim().split('\n').at(-1);
+    const stored = fs.readFileSync(path.join(place[1], 'chains/local_testnet/network/secret_ed25519'));
+    expect([made.stdout, stored.length]).toEqual(['', 32]);
+    expect((await key(['generate-node-key', ...place])).stderr).toContain('is left as it is');
+    expect((await key(['inspect-node-key', '--bin'], stored)).stdout).toBe(`${peerId}\n`);
+    expect(await withNode([...place, ...ON_LOOPBACK], (client) => client.call('system_localPeerId'))).toBe(
+      peerId,
+    );
   });
 
   it('makes a node key, gives its peer id, and never overwrites one', async () => {

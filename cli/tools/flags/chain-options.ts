@@ -3,12 +3,14 @@ import os from 'node:os';
 import path from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { ChainChoice, DevStakers, StatePruning, StorageConfig } from '../../../node/service/config.ts';
-import { configureLogs, type LogFormat } from '../../../node/support/log.ts';
+import { addForeignFlags } from './foreign.ts';
+import { addLogOptions, type LogFlags } from './log-options.ts';
+import { DATABASE_FLAGS, LOG_FLAGS } from './substrate-flags.ts';
 import { integerIn, repeated } from './values.ts';
 
 const MAX_DEV_STAKERS = 100_000;
 
-export interface ChainOptions {
+export interface ChainOptions extends LogFlags {
   readonly chain?: string;
   readonly dev?: boolean;
   readonly set?: readonly string[];
@@ -19,8 +21,7 @@ export interface ChainOptions {
   readonly statePruning?: StatePruning;
   readonly pruning?: StatePruning;
   readonly blocksPruning?: StatePruning;
-  readonly log?: readonly string[];
-  readonly logFormat?: LogFormat;
+  readonly keepBlocks?: StatePruning;
 }
 
 function devStakers(text: string): DevStakers {
@@ -37,24 +38,25 @@ function pruning(text: string): StatePruning {
   throw new InvalidArgumentError('Expected archive, archive-canonical or a number of blocks.');
 }
 
+export function addChainFlag(command: Command): Command {
+  return command.option('--chain <name or file>', 'dev, local or the path of a chain spec (default: local)');
+}
+
 /** Which chain, for commands that store nothing. */
 export function addSpecOptions(command: Command): Command {
-  return command
-    .optionsGroup('Chain:')
-    .option('--chain <name or file>', 'dev, local or the path of a chain spec (default: local)')
+  addChainFlag(command.optionsGroup('Chain:'))
     .option('--dev', 'the dev preset; to run a node, also a validator with a temporary base path')
     .option(
       '--set <path=json>',
       'override a genesis key, such as babe.epochDuration=20; repeatable',
       repeated,
     )
-    .option('--dev-stakers <V,N>', 'add V validators and N nominators to genesis', devStakers)
-    .option('-l, --log <filter>', 'levels by target, such as warn,runtime=debug; repeatable', repeated)
-    .addOption(new Option('--log-format <format>', 'how log lines are written').choices(['text', 'json']));
+    .option('--dev-stakers <V,N>', 'add V validators and N nominators to genesis', devStakers);
+  return addForeignFlags(addLogOptions(command), LOG_FLAGS);
 }
 
 export function addChainOptions(command: Command): Command {
-  return addSpecOptions(command)
+  return addForeignFlags(addSpecOptions(command), DATABASE_FLAGS)
     .option('-d, --base-path <folder>', 'where chains are stored (default: the user data folder)')
     .option(
       '--state-pruning <mode>',
@@ -66,15 +68,13 @@ export function addChainOptions(command: Command): Command {
       '--blocks-pruning <mode>',
       'finalized bodies to keep, archive or archive-canonical (default)',
       pruning,
-    );
-}
-
-export function applyLogOptions(options: ChainOptions): void {
-  configureLogs({ filters: options.log ?? [], format: options.logFormat ?? 'text' });
+    )
+    .addOption(new Option('--keep-blocks <mode>', 'the same as --blocks-pruning').argParser(pruning));
 }
 
 export function chainChoice(options: ChainOptions): ChainChoice {
-  const chain = options.chain ?? (options.dev ? 'dev' : 'local');
+  // As in Substrate, an empty name is no name.
+  const chain = options.chain || (options.dev ? 'dev' : 'local');
   return { chain, set: options.set ?? [], devStakers: options.devStakers };
 }
 
@@ -103,6 +103,6 @@ export function storageConfig(options: ChainOptions): StorageConfig {
   return {
     basePath: options.tmp ? undefined : path.resolve(options.basePath ?? defaultBasePath()),
     statePruning: options.statePruning ?? options.pruning,
-    blocksPruning: options.blocksPruning,
+    blocksPruning: options.blocksPruning ?? options.keepBlocks,
   };
 }

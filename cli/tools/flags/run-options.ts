@@ -1,5 +1,5 @@
 // The flags of a running node, named as Substrate names them.
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import {
   DEFAULT_POOL,
   DEFAULT_RPC,
@@ -8,7 +8,10 @@ import {
   type Sealing,
 } from '../../../node/service/config.ts';
 import { addChainOptions, addRuntimeOption, type ChainOptions } from './chain-options.ts';
-import { inAnyCase, instant, integerIn, listOrAll, nodeName, port } from './values.ts';
+import { addForeignFlags } from './foreign.ts';
+import { addPasswordOptions } from './password-options.ts';
+import { NODE_FLAGS } from './substrate-flags.ts';
+import { instant, integerIn, listOrAll, nodeName, port } from './values.ts';
 
 export const DEV_IDENTITIES = ['alice', 'bob', 'charlie', 'dave', 'eve', 'ferdie', 'one', 'two'] as const;
 export const DEFAULT_PEER_PORT = 30_333;
@@ -60,8 +63,9 @@ export interface RunOptions extends ChainOptions, IdentityFlags {
 
 const count = integerIn(0);
 const positive = integerIn(1);
-/** Past this a message would no longer fit one JavaScript string. */
-const megabytes = integerIn(1, 500);
+/** Past this a message would no longer fit one JavaScript string. Scripts give far more, to mean no limit. */
+const MAX_MEGABYTES = 500;
+const megabytes = (text: string) => Math.min(positive(text), MAX_MEGABYTES);
 
 export function capitalized(word: string): string {
   return word.charAt(0).toUpperCase() + word.slice(1);
@@ -89,11 +93,8 @@ function addValidatorOptions(command: Command): void {
     .option('--validator', 'author blocks and vote with the keys in the keystore')
     .option('--force-authoring', 'author blocks even with no peers')
     .option('--no-grandpa', 'cast no finality votes')
-    .option('--keystore-path <folder>', "the keystore (default: in the chain's folder)")
-    .option('--password <password>', "the password of the keystore's secret URIs")
-    .addOption(
-      new Option('--password-filename <file>', 'read that password from a file').conflicts('password'),
-    );
+    .option('--keystore-path <folder>', "the keystore (default: in the chain's folder)");
+  addPasswordOptions(command, "the password of the keystore's secret URIs");
   for (const identity of DEV_IDENTITIES) {
     const others = DEV_IDENTITIES.filter((other) => other !== identity);
     const description = `validate with the session keys of //${capitalized(identity)}`;
@@ -115,7 +116,7 @@ function addRpcOptions(command: Command): void {
     )
     .option('--rpc-external', 'listen on every interface')
     .option('--unsafe-rpc-external', 'the same, and allowed on a validator')
-    .addOption(inAnyCase(methods))
+    .addOption(methods)
     .option('--rpc-cors <origins>', 'allowed Origin values: a comma list, or all', listOrAll)
     .option('--rpc-hosts <hosts>', 'allowed Host values beside localhost: a comma list, or all', listOrAll)
     .option('--rpc-max-connections <count>', 'open connections', positive, maxConnections)
@@ -125,11 +126,26 @@ function addRpcOptions(command: Command): void {
       count,
       maxSubscriptionsPerConnection,
     )
-    .option('--rpc-max-request-size <MB>', 'largest request', megabytes, maxRequestBytes / MEGABYTE)
-    .option('--rpc-max-response-size <MB>', 'largest response', megabytes, maxResponseBytes / MEGABYTE)
+    .option(
+      '--rpc-max-request-size <MB>',
+      `largest request; over ${MAX_MEGABYTES} counts as ${MAX_MEGABYTES}`,
+      megabytes,
+      maxRequestBytes / MEGABYTE,
+    )
+    .option(
+      '--rpc-max-response-size <MB>',
+      'largest response, likewise',
+      megabytes,
+      maxResponseBytes / MEGABYTE,
+    )
     .option('--rpc-max-batch-request-len <count>', 'calls in one batch (default: no limit)', positive)
     .addOption(
       new Option('--rpc-disable-batch-requests', 'refuse batches').conflicts('rpcMaxBatchRequestLen'),
+    )
+    .addOption(
+      new Option('--rpc_no_batch_requests', 'an older spelling')
+        .implies({ rpcDisableBatchRequests: true })
+        .hideHelp(),
     )
     .optionsGroup('Transaction pool:')
     .option('--pool-limit <count>', 'transactions held', positive, DEFAULT_POOL.maxCount)
@@ -139,6 +155,17 @@ function addRpcOptions(command: Command): void {
       'how long an invalid one stays banned (default: 1800; dev: 0)',
       count,
     );
+}
+
+function syncOption(): Option {
+  const option = new Option('--sync <mode>', 'how to catch up').choices(['full']).default('full');
+  const checkChoice = option.parseArg;
+  return option.argParser((text, previous: unknown) => {
+    if (!/^(warp|fast|fast-?unsafe)$/i.test(text)) return checkChoice?.(text, previous);
+    throw new InvalidArgumentError(
+      'Loam cannot fetch a state from peers, so it runs every block: use --sync full.',
+    );
+  });
 }
 
 function addNetworkOptions(command: Command): void {
@@ -152,15 +179,13 @@ function addNetworkOptions(command: Command): void {
     .option('--reserved-only', 'connect to reserved nodes alone')
     .option('--in-peers <count>', 'inbound peers', count, 32)
     .option('--out-peers <count>', 'outbound peers', count, 8)
-    .addOption(new Option('--sync <mode>', 'how to catch up').choices(['full']).default('full'))
+    .addOption(syncOption())
     .option('--node-key <hex>', "the peer identity's secret (default: made and kept in the chain's folder)")
     .addOption(new Option('--node-key-file <file>', 'read that secret from a file').conflicts('nodeKey'))
-    .option('--no-mdns', 'accepted for Substrate scripts; Loam uses no mDNS')
     .optionsGroup('Monitoring:')
     .option('--prometheus-port <port>', `metrics port (default: ${DEFAULT_PROMETHEUS_PORT}; dev: none)`, port)
     .option('--prometheus-external', 'serve metrics on every interface')
-    .option('--no-prometheus', 'serve no metrics')
-    .option('--no-telemetry', 'accepted for Substrate scripts; Loam sends no telemetry');
+    .option('--no-prometheus', 'serve no metrics');
 }
 
 export function addRunOptions(command: Command): Command {
@@ -171,5 +196,5 @@ export function addRunOptions(command: Command): Command {
   addValidatorOptions(command);
   addRpcOptions(command);
   addNetworkOptions(command);
-  return command.optionsGroup('Other:');
+  return addForeignFlags(command, NODE_FLAGS).optionsGroup('Other:');
 }

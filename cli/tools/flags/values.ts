@@ -1,5 +1,5 @@
 // Parsers for the values of flags. Commander adds the flag's name to what they throw.
-import { InvalidArgumentError, type Option } from 'commander';
+import { InvalidArgumentError } from 'commander';
 
 export function integerIn(min: number, max = Number.MAX_SAFE_INTEGER): (text: string) => number {
   return (text) => {
@@ -11,12 +11,6 @@ export function integerIn(min: number, max = Number.MAX_SAFE_INTEGER): (text: st
 }
 
 export const port = integerIn(0, 65_535);
-
-/** Substrate takes such choices in any case, and its guides write `Unsafe` and `Sr25519`. */
-export function inAnyCase(option: Option): Option {
-  const checkChoice = option.parseArg;
-  return option.argParser((text, previous: unknown) => checkChoice?.(text.toLowerCase(), previous));
-}
 
 export function repeated(text: string, earlier: readonly string[] = []): string[] {
   return [...earlier, text];

@@ -1,23 +1,26 @@
 // The work of `loam key`. Labels and JSON fields are those of Substrate's `key` command, which scripts parse.
 import fs from 'node:fs';
 import path from 'node:path';
-import * as nodeKeys from '../../../node/network/p2p/node-key.ts';
 import { chainFolder } from '../../../node/service/genesis/folder.ts';
 import { readSpec } from '../../../node/service/genesis/load-spec.ts';
 import { readSecretText } from '../../../node/service/keystore/files.ts';
 import { Keystore, withPassword } from '../../../node/service/keystore/index.ts';
 import { readTextFile } from '../../../node/support/text-file.ts';
+import { bytesEqual } from '../../../primitives/bytes.ts';
 import {
   decodeAddress,
   encodeAddress,
   generatePhrase,
+  pairFromSeed,
   pairFromSuri,
   parseSuri,
   type SignatureScheme,
 } from '../../../primitives/crypto/index.ts';
 import { blake2_256 } from '../../../primitives/hash.ts';
 import { fromHex, toHex } from '../../../primitives/hex.ts';
-import { storageConfig } from '../flags/chain-options.ts';
+import { type ChainOptions, chainChoice, storageConfig } from '../flags/chain-options.ts';
+import { derivedPublicKey, derivedSeed } from './derivation.ts';
+import { type Network, networkNamed, networkOfPrefix } from './networks.ts';
 import { readStandardInput, unquoted } from './secret-input.ts';
 
 interface SecretOptions {
@@ -31,14 +34,12 @@ interface OutputOptions extends SecretOptions {
   readonly outputType: 'text' | 'json';
 }
 
-const NETWORKS = new Map([
-  ['polkadot', 0],
-  ['kusama', 2],
-  ['substrate', 42],
-]);
+const ADDRESS_AND_PATH = /^([1-9A-HJ-NP-Za-km-z]{40,})(\/.*)?$/s;
 
 const LABELS = {
   secretPhrase: 'Secret phrase',
+  secretKeyUri: 'Secret Key URI',
+  publicKeyUri: 'Public Key URI',
   networkId: 'Network ID',
   secretSeed: 'Secret seed',
   publicKey: 'Public key (hex)',
@@ -49,14 +50,6 @@ const LABELS = {
 
 function passwordOf({ password, passwordFilename }: SecretOptions): string | undefined {
   return passwordFilename === undefined ? password : readTextFile(passwordFilename).replace(/\n+$/, '');
-}
-
-function prefixOf(network: string): number {
-  const prefix = NETWORKS.get(network) ?? (/^\d{1,5}$/.test(network) ? Number(network) : Number.NaN);
-  if (prefix < 16_384) return prefix;
-  throw new Error(
-    `--network must be an SS58 prefix below 16384, or one of ${[...NETWORKS.keys()].join(', ')}`,
-  );
 }
 
 /** The secret itself, a file that holds it, or else standard input. */
@@ -71,11 +64,16 @@ async function secretOf(given: string | undefined): Promise<string> {
   return given;
 }
 
-function print(publicKey: Uint8Array, prefix: number, { outputType }: OutputOptions, secrets = {}): void {
+function print(
+  publicKey: Uint8Array,
+  { prefix, name }: Network,
+  { outputType }: OutputOptions,
+  more = {},
+): void {
   const accountId = publicKey.length === 33 ? blake2_256(publicKey) : publicKey;
   const fields: Record<string, string> = {
-    ...secrets,
-    networkId: [...NETWORKS].find(([, known]) => known === prefix)?.[0] ?? String(prefix),
+    ...more,
+    networkId: name,
     publicKey: toHex(publicKey),
     accountId: toHex(accountId),
     ss58PublicKey: encodeAddress(publicKey, prefix),
@@ -88,12 +86,11 @@ function print(publicKey: Uint8Array, prefix: number, { outputType }: OutputOpti
 }
 
 function printSecret(uri: string, options: OutputOptions, shown = {}): void {
+  const { scheme = 'sr25519', network } = options;
   const suri = withPassword(uri, passwordOf(options));
-  const { seed, junctions } = parseSuri(suri);
-  const { publicKey } = pairFromSuri(options.scheme ?? 'sr25519', suri);
-  // A derived key's seed is not this one.
-  const secrets = junctions.length === 0 ? { ...shown, secretSeed: toHex(seed) } : shown;
-  print(publicKey, prefixOf(options.network ?? 'substrate'), options, secrets);
+  const { publicKey } = pairFromSuri(scheme, suri);
+  const seed = derivedSeed(scheme, parseSuri(suri));
+  print(publicKey, networkNamed(network), options, { ...shown, secretSeed: seed ? toHex(seed) : 'n/a' });
 }
 
 export function generate(options: OutputOptions & { words: number }): void {
@@ -101,49 +98,60 @@ export function generate(options: OutputOptions & { words: number }): void {
   printSecret(secretPhrase, options, { secretPhrase });
 }
 
-export async function inspect(given: string | undefined, options: OutputOptions & { public?: boolean }) {
-  const uri = await secretOf(given);
-  if (options.public) {
-    const digits = /^(?:0x)?([0-9a-f]{64}|[0-9a-f]{66})$/i.exec(uri)?.[1];
-    if (!digits) throw new Error('--public needs a public key of 32 or 33 bytes in hex');
-    print(fromHex(`0x${digits}`), prefixOf(options.network ?? 'substrate'), options);
-  } else if (/^[1-9A-HJ-NP-Za-km-z]{40,}$/.test(uri)) {
-    const { publicKey, prefix } = decodeAddress(uri);
-    print(publicKey, options.network === undefined ? prefix : prefixOf(options.network), options);
-  } else printSecret(uri, options);
+function publicKeyInHex(text: string): Uint8Array | undefined {
+  const digits = /^(?:0x)?([0-9a-f]{64}|[0-9a-f]{66})$/i.exec(text)?.[1];
+  return digits === undefined ? undefined : fromHex(`0x${digits}`);
 }
 
-interface InsertOptions extends SecretOptions {
+/** As in Substrate, it is the key before any junction that is compared: this checks the phrase and password. */
+function requireRootKey(uri: string, expected: string, options: SecretOptions): void {
+  const { seed } = parseSuri(withPassword(uri, passwordOf(options)));
+  const { publicKey } = pairFromSeed(options.scheme ?? 'sr25519', seed);
+  if (bytesEqual(publicKey, publicKeyInHex(expected) ?? decodeAddress(expected).publicKey)) return;
+  throw new Error('The secret, without its junctions, does not give the key of --expect-public');
+}
+
+interface InspectOptions extends OutputOptions {
+  readonly public?: boolean;
+  readonly expectPublic?: string;
+}
+
+export async function inspect(given: string | undefined, options: InspectOptions): Promise<void> {
+  const { scheme = 'sr25519', network, expectPublic } = options;
+  const uri = await secretOf(given);
+  if (expectPublic !== undefined) requireRootKey(uri, expectPublic, options);
+  const [, address, derivation] = ADDRESS_AND_PATH.exec(uri) ?? [];
+  if (options.public) {
+    const publicKey = publicKeyInHex(uri);
+    if (!publicKey) throw new Error('--public needs a public key of 32 or 33 bytes in hex');
+    print(publicKey, networkNamed(network), options);
+  } else if (address !== undefined) {
+    if (derivation?.includes('///')) throw new Error('An address takes no ///password');
+    const { publicKey, prefix } = decodeAddress(address);
+    const derived = derivedPublicKey(scheme, publicKey, derivation ? parseSuri(derivation).junctions : []);
+    const shownFor = network === undefined ? networkOfPrefix(prefix) : networkNamed(network);
+    print(derived, shownFor, options, { publicKeyUri: uri });
+  } else {
+    // A phrase that was kept off the command line is kept off the screen too.
+    const field = /^0x|\//.test(uri) ? 'secretKeyUri' : 'secretPhrase';
+    printSecret(uri, options, uri === given ? { [field]: uri } : {});
+  }
+}
+
+interface InsertOptions extends SecretOptions, ChainOptions {
   readonly keyType: string;
   readonly suri?: string;
-  readonly chain: string;
-  readonly basePath?: string;
   readonly keystorePath?: string;
 }
 
 export async function insert(options: InsertOptions): Promise<void> {
   const { basePath = '' } = storageConfig(options);
   const directory =
-    options.keystorePath ?? path.join(chainFolder(basePath, await readSpec(options.chain)), 'keystore');
+    options.keystorePath ??
+    path.join(chainFolder(basePath, await readSpec(chainChoice(options).chain)), 'keystore');
   // Opening it checks the keys already there, so that one keystore never mixes passwords.
   const keystore = new Keystore({ directory, password: passwordOf(options) });
   const publicKey = keystore.generate(options.keyType, await secretOf(options.suri), options.scheme);
   console.error(`Stored a ${options.keyType} key in ${directory}`);
   console.log(toHex(publicKey));
-}
-
-export function generateNodeKey({ file }: { file?: string }): void {
-  const key = nodeKeys.generateNodeKey();
-  if (file === undefined) console.log(nodeKeys.formatNodeKey(key));
-  else if (fs.existsSync(file)) throw new Error(`${JSON.stringify(file)} exists, and is left as it is`);
-  else nodeKeys.writeNodeKey(file, key);
-  console.error(nodeKeys.peerIdOf(key));
-}
-
-export async function inspectNodeKey({ file }: { file?: string }): Promise<void> {
-  const key =
-    file === undefined
-      ? nodeKeys.parseNodeKey('Standard input', await readStandardInput('Node key: '))
-      : nodeKeys.readNodeKey(file);
-  console.log(nodeKeys.peerIdOf(key));
 }

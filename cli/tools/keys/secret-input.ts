@@ -14,13 +14,17 @@ export async function readStandardInput(prompt: string): Promise<string> {
     process.stderr.write('\n');
     return String(value).trim();
   }
+  return decodeTextFile(await readPipedBytes()).trim();
+}
+
+export async function readPipedBytes(): Promise<Uint8Array> {
   let bytes = Buffer.alloc(0);
   for await (const chunk of process.stdin) {
     bytes = Buffer.concat([bytes, chunk]);
     if (bytes.length > MAX_KEY_FILE_BYTES)
       throw new Error(`Standard input is over ${MAX_KEY_FILE_BYTES} bytes long`);
   }
-  return decodeTextFile(bytes).trim();
+  return bytes;
 }
 
 /** A keystore's own file has its secret in quotes. */

@@ -1,15 +1,17 @@
 // Runs the node of `startDevChain`. It is given flags, posts the node's URL, and stops at the first message.
 import { once } from 'node:events';
 import { parentPort, workerData } from 'node:worker_threads';
-import { Command } from 'commander';
 import { startNode } from '../../../node/service/index.ts';
-import { applyLogOptions, chainChoiceWithRuntime } from '../flags/chain-options.ts';
+import { chainChoiceWithRuntime } from '../flags/chain-options.ts';
+import { LoamCommand } from '../flags/command.ts';
+import { applyLogOptions, noteIgnoredFlags } from '../flags/log-options.ts';
 import { nodeConfig } from '../flags/run-config.ts';
 import { addRunOptions, type RunOptions } from '../flags/run-options.ts';
 
 if (parentPort === null) throw new Error('This file runs only as a worker thread');
 
-const options = addRunOptions(new Command())
+const command = new LoamCommand();
+const options = addRunOptions(command)
   .configureOutput({ outputError: () => {} })
   .exitOverride(({ message }) => {
     throw new Error(message.replace(/^error: /, ''));
@@ -17,6 +19,7 @@ const options = addRunOptions(new Command())
   .parse(workerData, { from: 'user' })
   .opts<RunOptions>();
 applyLogOptions(options);
+noteIgnoredFlags(command);
 
 const node = await startNode({ ...nodeConfig(options), chain: await chainChoiceWithRuntime(options) });
 parentPort.postMessage(node.url);

@@ -45,16 +45,18 @@ export function readNodeKey(file: string): Uint8Array {
 }
 
 /** The file appears whole or not at all. */
-export function writeNodeKey(file: string, nodeKey: Uint8Array): void {
+export function writeNodeKey(file: string, nodeKey: Uint8Array, form: 'hex' | 'bytes' = 'hex'): void {
   fs.mkdirSync(path.dirname(file), { recursive: true, mode: 0o700 });
   const draft = `${file}.${process.pid}.tmp`;
   try {
-    fs.writeFileSync(draft, formatNodeKey(nodeKey), { mode: 0o600, flush: true });
+    fs.writeFileSync(draft, form === 'hex' ? formatNodeKey(nodeKey) : nodeKey, { mode: 0o600, flush: true });
     fs.renameSync(draft, file);
   } finally {
     fs.rmSync(draft, { force: true });
   }
 }
+
+export const nodeKeyFileIn = (folder: string): string => path.join(folder, 'network', 'secret_ed25519');
 
 /** The key that the flags name, or else the one in the chain's folder. A missing file is made. */
 export function loadNodeKey(
@@ -62,7 +64,7 @@ export function loadNodeKey(
   config?: Pick<NetworkConfig, 'nodeKey' | 'nodeKeyFile'>,
 ): Uint8Array {
   if (config?.nodeKey !== undefined) return parseNodeKey('--node-key', config.nodeKey);
-  const file = config?.nodeKeyFile ?? path.join(folder, 'network', 'secret_ed25519');
+  const file = config?.nodeKeyFile ?? nodeKeyFileIn(folder);
   if (!fs.existsSync(file)) writeNodeKey(file, generateNodeKey());
   return readNodeKey(file);
 }
