@@ -70,6 +70,7 @@ test('the runtime has the same bytes when built in another folder, by each Node'
     'chain-spec',
     'rpc',
     'node',
+    'cli',
     'scripts',
   ]) {
     fs.cpSync(path.join(PACKAGE_ROOT, name), path.join(copy, name), { recursive: true });
