@@ -66,6 +66,8 @@ async function killRepeatedly(victim: Victim, witness: Witness, options: KillOpt
       options.onProgress?.(report);
       if (kills >= options.kills) return report;
       await witness.load(client);
+      // On a slow machine every life may be too short for a block.
+      if (kills === options.kills - 1) await witness.hasFinalTransfer;
       await sleep(random() * victim.longestLifeMs);
       await victim.kill();
     } finally {

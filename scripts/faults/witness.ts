@@ -10,6 +10,7 @@ import { trieRoot } from '../../primitives/trie/index.ts';
 import { LOAM, type Signer, signerFor, transferCall } from '../bench/senders.ts';
 
 const HeaderJson = z.looseObject({ number: z.string(), stateRoot: z.string() });
+const FinalStatus = z.object({ finalized: z.string() });
 const Pairs = z.array(z.tuple([z.string(), z.string()]));
 
 export class Witness {
@@ -21,6 +22,11 @@ export class Witness {
   readonly #signed: Map<KeyPair, string[]>;
   readonly #nonces = new Map<KeyPair, number>();
   #sign: Signer | undefined;
+  #onFinalTransfer = () => {};
+  /** Resolves once the node has called a transfer final, and so has something to lose. */
+  readonly hasFinalTransfer = new Promise<void>((resolve) => {
+    this.#onFinalTransfer = resolve;
+  });
 
   constructor(keys: readonly KeyPair[]) {
     this.#signed = new Map(keys.map((key) => [key, []]));
@@ -98,7 +104,10 @@ export class Witness {
         transferCall(blake2_256(Buffer.concat([key.accountId, u32.encode(nonce)])), LOAM),
       );
       await new Promise<void>((settled) => {
-        const onStatus = (status: unknown) => status !== 'ready' && status !== 'future' && settled();
+        const onStatus = (status: unknown) => {
+          if (FinalStatus.safeParse(status).success) this.#onFinalTransfer();
+          if (status !== 'ready' && status !== 'future') settled();
+        };
         // A refusal is expected for one that peers have passed back to the node.
         client
           .subscribe('author_submitAndWatchExtrinsic', [signed[nonce]], onStatus)
