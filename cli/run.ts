@@ -1,30 +1,13 @@
 // `loam` with no command: runs a node until a signal or a fault ends it.
 
+import { failedWith } from '../node/chain/executor/types.ts';
 import { type RunningNode, startNode } from '../node/service/index.ts';
 import { logger } from '../node/support/log.ts';
+import { stopSignal } from './signals.ts';
 import { chainChoiceWithRuntime } from './tools/flags/chain-options.ts';
 import { applyLogOptions } from './tools/flags/log-options.ts';
 import { nodeConfig } from './tools/flags/run-config.ts';
 import type { RunOptions } from './tools/flags/run-options.ts';
-
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-
-/** npm passes on a Ctrl-C that the terminal has already sent to us. One that soon is no second request. */
-const ECHO_MS = 1000;
-
-/** Resolves on the first signal. A later one ends the process at once, which the database survives. */
-function stopSignal(): Promise<void> {
-  let firstAt: number | undefined;
-  return new Promise((resolve) => {
-    for (const signal of STOP_SIGNALS) {
-      process.on(signal, () => {
-        firstAt ??= performance.now();
-        if (performance.now() - firstAt > ECHO_MS) process.exit(1);
-        resolve();
-      });
-    }
-  });
-}
 
 async function follow(node: RunningNode, options: RunOptions, code: Uint8Array | undefined) {
   const { runtime: source, watch = false, sealing } = options;
@@ -48,7 +31,7 @@ export async function run(options: RunOptions): Promise<void> {
   const stopFollowing = await follow(node, options, chain.runtime);
   const failure = await Promise.race([stopped, node.failure]);
   stopFollowing?.();
-  if (failure) {
+  if (failure && !failedWith(failure, 'Stopping')) {
     await node.stop().catch(() => {});
     throw failure;
   }

@@ -57,6 +57,8 @@ export interface PoolConfig {
   readonly maxCount: number;
   readonly maxBytes: number;
   readonly banSeconds: number;
+  /** Milliseconds for one transaction. Absent for a share of the slot. */
+  readonly timeLimit?: number | undefined;
 }
 
 export interface PrometheusConfig {

@@ -6,6 +6,7 @@ import { shortHex } from '../../primitives/hex.ts';
 import type { MethodGroup } from '../../rpc/method.ts';
 import { VERSION } from '../support/assets.ts';
 import { logger } from '../support/log.ts';
+import { timeLimits } from './authoring/time-limits.ts';
 import type { Authoring } from './authoring/types.ts';
 import type { NodeConfig } from './config.ts';
 import { startDevChain } from './dev/index.ts';
@@ -79,14 +80,16 @@ async function assemble(
   const verifier = new Verifier();
   teardown.add(() => verifier.stop());
   const isAuthority = config.validator || seals;
-  const pool = new TransactionPool(runtimeValidator(chain, verifier), {
+  const babe = new Babe(chain, { devControls });
+  const limits = timeLimits(babe.slotDuration, config.pool.timeLimit);
+  const pool = new TransactionPool(runtimeValidator(chain, verifier, limits.validate), {
     ...config.pool,
     relaysOnly: !isAuthority,
   });
   teardown.add(() => pool.stop());
   followChain(pool, chain);
 
-  const parts: Authoring = { chain, pool, keystore, babe: new Babe(chain, { devControls }) };
+  const parts: Authoring = { chain, pool, keystore, babe, timeLimit: limits.apply };
   const networked = await joinNetwork({ config, opened, parts, teardown, fail });
 
   let rpc: RpcServer | undefined;

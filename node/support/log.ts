@@ -57,6 +57,12 @@ export function configureLogs(options: LogOptions): void {
   useFilter(startFilter);
 }
 
+/** For a worker thread that is to log this one target as this thread does. */
+export function logOptionsFor(target: string): LogOptions {
+  const level = levelFor(filter, target);
+  return { format, filters: [level === 'silent' ? 'off' : level] };
+}
+
 export function addLogFilter(directives: string): void {
   const added = parseLogFilter(directives);
   const kept = filter.filter((old) => !added.some(({ prefix }) => prefix === old.prefix));

@@ -86,6 +86,7 @@ export function nodeConfig(options: RunOptions): NodeConfig {
       maxCount: options.poolLimit,
       maxBytes: options.poolKbytes * 1024,
       banSeconds: options.txBanSeconds ?? (options.dev ? 0 : DEFAULT_POOL.banSeconds),
+      timeLimit: options.txTimeLimit,
     },
     network: networkConfig(options),
     prometheus:

@@ -46,6 +46,7 @@ export interface RunOptions extends ChainOptions, IdentityFlags {
   readonly poolLimit: number;
   readonly poolKbytes: number;
   readonly txBanSeconds?: number;
+  readonly txTimeLimit?: number;
   readonly port?: number;
   readonly listenAddr?: readonly string[];
   readonly publicAddr?: readonly string[];
@@ -154,6 +155,11 @@ function addRpcOptions(command: Command): void {
       '--tx-ban-seconds <seconds>',
       'how long an invalid one stays banned (default: 1800; dev: 0)',
       count,
+    )
+    .option(
+      '--tx-time-limit <ms>',
+      'when one that runs on is given up (default: half a slot, from 1000 to 10000)',
+      integerIn(1, 2 ** 31 - 1),
     );
 }
 

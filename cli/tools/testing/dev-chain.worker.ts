@@ -1,6 +1,7 @@
 // Runs the node of `startDevChain`. It is given flags, posts the node's URL, and stops at the first message.
 import { once } from 'node:events';
 import { parentPort, workerData } from 'node:worker_threads';
+import { heedStop } from '../../../node/chain/executor/guard/guard.ts';
 import { startNode } from '../../../node/service/index.ts';
 import { chainChoiceWithRuntime } from '../flags/chain-options.ts';
 import { LoamCommand } from '../flags/command.ts';
@@ -10,13 +11,22 @@ import { addRunOptions, type RunOptions } from '../flags/run-options.ts';
 
 if (parentPort === null) throw new Error('This file runs only as a worker thread');
 
+export interface DevChainData {
+  readonly flags: string[];
+  /** Set to 1 along with the message, which a call that loops would keep from arriving. */
+  readonly stopFlag: Int32Array;
+}
+
+const { flags, stopFlag }: DevChainData = workerData;
+heedStop({ flag: stopFlag, signals: [] });
+
 const command = new LoamCommand();
 const options = addRunOptions(command)
   .configureOutput({ outputError: () => {} })
   .exitOverride(({ message }) => {
     throw new Error(message.replace(/^error: /, ''));
   })
-  .parse(workerData, { from: 'user' })
+  .parse(flags, { from: 'user' })
   .opts<RunOptions>();
 applyLogOptions(options);
 noteIgnoredFlags(command);

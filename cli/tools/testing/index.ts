@@ -7,6 +7,7 @@ import { Worker } from 'node:worker_threads';
 import { workerPath } from '../../../node/support/assets.ts';
 import { RpcClient } from '../client/rpc-client.ts';
 import { type DevControls, devControls } from './controls.ts';
+import type { DevChainData } from './dev-chain.worker.ts';
 import { type DevChainOptions, flagsOf, toJson } from './options.ts';
 
 export type {
@@ -30,14 +31,17 @@ export interface DevChain extends DevControls {
 
 /** Resolves once the chain answers JSON-RPC. Any number can run side by side. */
 export async function startDevChain(options: DevChainOptions = {}): Promise<DevChain> {
+  const stopFlag = new Int32Array(new SharedArrayBuffer(4));
+  const workerData: DevChainData = { flags: flagsOf(options), stopFlag };
   // A test runner's loaders and flags are not the node's.
-  const worker = new Worker(workerPath('dev-chain'), { workerData: flagsOf(options), execArgv: [] });
+  const worker = new Worker(workerPath('dev-chain'), { workerData, execArgv: [] });
   let failure: Error | undefined;
   worker.on('error', (error) => (failure = error));
   const exited = new Promise((resolve) => worker.once('exit', resolve));
   const [url]: string[] = await once(worker, 'message');
 
   const stopWorker = async () => {
+    Atomics.store(stopFlag, 0, 1);
     worker.postMessage('stop');
     await exited;
     if (failure) throw failure;

@@ -3,6 +3,7 @@ import { Block, Body, type DigestItem, Header, withoutSeal } from '../../../prim
 import { bytesEqual } from '../../../primitives/bytes.ts';
 import { toHex } from '../../../primitives/hex.ts';
 import { type Codec, ScaleError } from '../../../primitives/scale/index.ts';
+import { withAuthorsTrials } from '../executor/trial-replay.ts';
 import { type CallOptions, ExecutionError, type Runtime } from '../executor/types.ts';
 import { Overlay } from '../state/overlay.ts';
 import type { Changes, ExecutionState } from '../state/types.ts';
@@ -19,6 +20,19 @@ export function executeBlock(
   block: BlockInfo,
   body: readonly Uint8Array[],
 ): Changes {
+  return withAuthorsTrials(
+    (options) => executeOnce(runtime, parent, block, body, options),
+    (error) => error instanceof ChainError && error.code === 'BadBlock',
+  );
+}
+
+function executeOnce(
+  runtime: Runtime,
+  parent: ExecutionState,
+  block: BlockInfo,
+  body: readonly Uint8Array[],
+  options: CallOptions,
+): Changes {
   const bad = (reason: string, cause?: Error) =>
     new ChainError('BadBlock', `Block #${block.number} (${toHex(block.hash)}) is invalid. ${reason}`, {
       cause,
@@ -29,6 +43,7 @@ export function executeBlock(
       overlay,
       'Core_execute_block',
       Block.encode({ header: withoutSeal(block.header), extrinsics: body.slice() }),
+      options,
     );
   } catch (error) {
     throw error instanceof ExecutionError && error.code === 'RuntimeFailed'
@@ -58,7 +73,7 @@ export class Builder implements BlockBuilder {
   readonly #commit: CommitBuilt;
   #finished = false;
 
-  /** `runtime` is asked for each call, since one that ran out of stack is replaced. */
+  /** `runtime` is asked for each call, since one that was stopped or ran out of stack is replaced. */
   constructor(
     runtime: () => Runtime,
     parent: BlockInfo,
@@ -92,11 +107,11 @@ export class Builder implements BlockBuilder {
     }
   }
 
-  apply(extrinsic: Uint8Array): Uint8Array {
+  apply(extrinsic: Uint8Array, timeLimit?: number): Uint8Array {
     let result: Uint8Array | undefined;
     this.state.start();
     try {
-      result = this.#call('BlockBuilder_apply_extrinsic', extrinsic);
+      result = this.#call('BlockBuilder_apply_extrinsic', extrinsic, { ...this.#options, timeLimit });
       return result;
     } finally {
       if (result?.[0] === 0) {
@@ -128,9 +143,9 @@ export class Builder implements BlockBuilder {
     };
   }
 
-  #call(name: string, input: Uint8Array): Uint8Array {
+  #call(name: string, input: Uint8Array, options = this.#options): Uint8Array {
     if (this.#finished) throw new Error('The block is already finished');
-    return this.#runtime().call(this.state, name, input, this.#options);
+    return this.#runtime().call(this.state, name, input, options);
   }
 
   #callFor<T>(codec: Codec<T>, name: string, input: Uint8Array): T {

@@ -133,9 +133,9 @@ export interface BlockBuilder {
   inherents(inherentData: Uint8Array): Uint8Array[];
   /**
    * Gives the encoded `ApplyExtrinsicResult`. The extrinsic joins the block if its first byte is 0;
-   * otherwise, or if this throws, it leaves no trace.
+   * otherwise, or if this throws, it leaves no trace. `timeLimit` is as in `CallOptions`.
    */
-  apply(extrinsic: Uint8Array): Uint8Array;
+  apply(extrinsic: Uint8Array, timeLimit?: number): Uint8Array;
   finish(): BuiltBlock;
 }
 

@@ -2,11 +2,12 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { workerData } from 'node:worker_threads';
 import { RuntimeVersion } from '../../../primitives/block/index.ts';
 import { STAGES, type TrialRequest, type TrialResult } from './code-trial.ts';
+import { fullGuard } from './guard/guard.ts';
 import { lockDownRealm } from './js/lockdown.ts';
 import { JsRuntime } from './js/runtime.ts';
 import { SignatureCache } from './signature-cache.ts';
 import { cachedChecks } from './signature-checks.ts';
-import { ExecutionError } from './types.ts';
+import { ExecutionError, isOverrun } from './types.ts';
 
 const { code, stage, port }: TrialRequest = workerData;
 
@@ -15,16 +16,18 @@ function reach(next: number): void {
   Atomics.notify(stage, 0);
 }
 
-function attempt(): TrialResult {
+function attempt(): TrialResult | undefined {
   try {
     const runtime = new JsRuntime(code, {
       signatures: cachedChecks(new SignatureCache()),
+      guard: fullGuard,
       logEnabled: () => false,
       log: () => {},
       tryCode: () => undefined,
     });
     return { version: RuntimeVersion.encode(runtime.version) };
   } catch (error) {
+    if (isOverrun(error)) return undefined;
     if (error instanceof ExecutionError) return { refusal: error.message };
     throw error;
   }

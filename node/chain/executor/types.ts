@@ -10,15 +10,36 @@ export interface CallOptions {
   readonly signatures?: Partial<SignatureChecks>;
   /** Without these, the runtime's attempt to use one fails the call. */
   readonly offchain?: Partial<OffchainHost>;
-  /** A `performance.now()` time. The first use of the host after it fails the call. */
-  readonly deadline?: number;
+  /**
+   * For a call that the node may give up, and so never for a block. It fails once it has run for this many
+   * milliseconds, takes too much memory, or tries new code that stays undecided.
+   */
+  readonly timeLimit?: number | undefined;
+  /** Says what the runtime hears of a trial of new code, which it may run. */
+  readonly answerTrial?: (trial: (patient: boolean) => TrialOutcome) => Uint8Array | undefined;
+}
+
+/** The encoded version of new code, nothing if it does not load, or that this machine could not tell. */
+export type TrialOutcome = Uint8Array | undefined | 'undecided';
+
+/** Stops a call that must not go on. See guard/guard.ts. */
+export interface Guard {
+  /**
+   * Runs the runtime's code, and none of the node's but host functions. If the call is stopped this throws,
+   * whatever `body` did, and the instance must not be used again.
+   */
+  run<T>(name: string, timeLimit: number | undefined, body: () => T): T;
+  /** Begins each host function, and throws if the call is to stop. `leaveHost` must follow even then. */
+  enterHost(): void;
+  leaveHost(): void;
 }
 
 /** What the node lends to every runtime. */
 export interface HostServices extends Pick<Host, 'logEnabled' | 'log'> {
   readonly signatures: SignatureChecks;
-  /** The encoded version of new code, nothing if it does not load, or `timeout`. */
-  tryCode(code: Uint8Array): Uint8Array | undefined | 'timeout';
+  readonly guard: Guard;
+  /** The encoded version of new code, or nothing if it is refused. `options` are those of the call that asks. */
+  tryCode(code: Uint8Array, options: CallOptions): Uint8Array | undefined;
 }
 
 /** One loaded `:code`, of whatever kind. Its failures are `ExecutionError`s. */
@@ -38,6 +59,8 @@ export type ExecutionErrorCode =
   /** The runtime threw: an unknown entry point, bad input or an invalid block. */
   | 'RuntimeFailed'
   | 'DeadlineExceeded'
+  /** The node was told to stop, and the call held it up. */
+  | 'Stopping'
   /** The node failed the runtime (stack, memory), which says nothing about the input. */
   | 'HostFailed';
 
@@ -51,4 +74,13 @@ export class ExecutionError extends Error {
     this.code = code;
     this.runtimeStack = runtimeStack;
   }
+}
+
+export function failedWith(error: unknown, ...codes: ExecutionErrorCode[]): error is ExecutionError {
+  return error instanceof ExecutionError && codes.includes(error.code);
+}
+
+/** Whether a call ran out of time, memory or stack here, as it might not elsewhere. */
+export function isOverrun(error: unknown): error is ExecutionError {
+  return failedWith(error, 'DeadlineExceeded', 'HostFailed');
 }

@@ -13,15 +13,17 @@ import { blake2_256 } from '../../../primitives/hash.ts';
 import { shortHex } from '../../../primitives/hex.ts';
 import * as scale from '../../../primitives/scale/index.ts';
 import type { BlockBuilder, BlockInfo, ImportOptions } from '../../chain/blocks/types.ts';
-import { ExecutionError } from '../../chain/executor/types.ts';
+import { ExecutionError, isOverrun } from '../../chain/executor/types.ts';
 import type { StateReader } from '../../chain/state/types.ts';
+import { logGivenUp } from '../pool/given-up.ts';
 import { errorName, type PoolTransaction } from '../pool/index.ts';
 import type { Authoring, Claim } from './types.ts';
 
 /** Once this many transactions have not fitted, the block counts as full. */
 const MAX_MISFITS = 8;
 
-export type Inherent = readonly [id: string, data: Uint8Array];
+/** With a `timeLimit`, the block is given up if one of its inherents overruns. */
+export type Inherent = readonly [id: string, data: Uint8Array, timeLimit?: number | undefined];
 export type ApplyFailure = TransactionValidityError | ExecutionError;
 
 export function failureText(failure: ApplyFailure): string {
@@ -44,9 +46,10 @@ export class Proposal {
       [BABE_INHERENT, scale.u64.encode(slot)],
       [TIMESTAMP_INHERENT, scale.u64.encode(BigInt(claim.timestamp))],
     ];
-    if (extra) data.splice(1, 0, [...extra]);
+    if (extra) data.splice(1, 0, [extra[0], extra[1]]);
     for (const inherent of this.#builder.inherents(InherentData.encode({ data }))) {
-      const failure = this.apply(inherent);
+      const failure = this.#apply(inherent, extra?.[2]);
+      if (isOverrun(failure)) throw failure;
       if (failure) throw new Error(`The runtime refused an inherent: ${failureText(failure)}`);
     }
     this.#inherents = this.#builder.body.length;
@@ -61,17 +64,11 @@ export class Proposal {
     return this.#builder.state;
   }
 
-  /** Adds an extrinsic, or says why it cannot be added. */
-  apply(extrinsic: Uint8Array): ApplyFailure | undefined {
-    try {
-      const output = this.#builder.apply(extrinsic);
-      if (output[0] === 0) return undefined;
-      const result = ApplyExtrinsicResult.decode(output);
-      return result.ok ? undefined : result.error;
-    } catch (error) {
-      if (error instanceof ExecutionError) return error;
-      throw error;
-    }
+  /** Adds a transaction, or says why it cannot be added. One that overruns is given up. */
+  apply(transaction: Uint8Array): ApplyFailure | undefined {
+    const failure = this.#apply(transaction, this.#node.timeLimit);
+    if (isOverrun(failure)) void logGivenUp(this.#node.chain, transaction, failure);
+    return failure;
   }
 
   /** Adds ready transactions until the block is full or `performance.now()` passes the deadline. */
@@ -88,9 +85,10 @@ export class Proposal {
       if (performance.now() > deadline) break;
       next = ready.next(failure === undefined);
     }
-    // What a fork refuses may be fine on the best chain.
-    if (!bytesEqual(this.claim.parent.hash, chain.best.hash)) return;
-    for (const [transaction, failure] of refused) pool.invalidate(transaction, failure);
+    // What a fork refuses may be fine on the best chain, but an overrun costs too much to try again.
+    const isOnBest = bytesEqual(this.claim.parent.hash, chain.best.hash);
+    for (const [transaction, failure] of refused)
+      if (isOnBest || isOverrun(failure)) pool.invalidate(transaction, failure);
   }
 
   seal(options?: ImportOptions): BlockInfo {
@@ -101,6 +99,18 @@ export class Proposal {
       blake2_256(Header.encode(built.header)),
     );
     return built.commit(babeSealItem(signature), options);
+  }
+
+  #apply(extrinsic: Uint8Array, timeLimit: number | undefined): ApplyFailure | undefined {
+    try {
+      const output = this.#builder.apply(extrinsic, timeLimit);
+      if (output[0] === 0) return undefined;
+      const result = ApplyExtrinsicResult.decode(output);
+      return result.ok ? undefined : result.error;
+    } catch (error) {
+      if (error instanceof ExecutionError && error.code !== 'Stopping') return error;
+      throw error;
+    }
   }
 }
 

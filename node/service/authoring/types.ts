@@ -9,6 +9,8 @@ export interface Authoring {
   readonly pool: TransactionPool;
   readonly keystore: Keystore;
   readonly babe: Babe;
+  /** Milliseconds for one transaction. See time-limits.ts. */
+  readonly timeLimit: number;
 }
 
 /** The right to author a child of `parent`. */

@@ -12,7 +12,9 @@ import { messageOf } from '../../../primitives/errors.ts';
 import * as scale from '../../../primitives/scale/index.ts';
 import { invalidParam } from '../../../rpc/errors.ts';
 import type { BlockInfo } from '../../chain/blocks/types.ts';
+import { failedWith, isOverrun } from '../../chain/executor/types.ts';
 import type { Proposal } from '../authoring/proposer.ts';
+import { logDispatchGivenUp } from '../pool/given-up.ts';
 import { session, storedValue, timestamp } from '../well-known.ts';
 import { LATEST_TIME } from './clock.ts';
 import { controlError } from './errors.ts';
@@ -27,11 +29,18 @@ const lastError = storedValue('DevControls', 'LastError', scale.str);
 
 function propose(sealer: Sealer, control: DevControl, argument: string): Proposal {
   const claim = sealer.nextClaim();
+  const isCall = control.type === 'Dispatch';
+  const { chain, timeLimit } = sealer.node;
   try {
-    return sealer.propose(claim, [DEV_INHERENT, DevControl.encode(control)]);
+    return sealer.propose(claim, [DEV_INHERENT, DevControl.encode(control), isCall ? timeLimit : undefined]);
   } catch (error) {
+    if (failedWith(error, 'Stopping')) throw error;
     // If a block without the control fails too, that failure is the one to report.
     sealer.propose(claim);
+    if (isCall && isOverrun(error)) {
+      void logDispatchGivenUp(chain, control.value.call, error);
+      throw controlError(`Gave up on the call: ${error.message}`);
+    }
     throw invalidParam(argument, `was refused by the runtime: ${messageOf(error)}`);
   }
 }

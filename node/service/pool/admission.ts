@@ -3,6 +3,7 @@ import type { Hash } from '../../../primitives/block/index.ts';
 import { bytesKey, keyBytes } from '../../../primitives/bytes.ts';
 import { blake2_256 } from '../../../primitives/hash.ts';
 import { shortHex } from '../../../primitives/hex.ts';
+import { isOverrun } from '../../chain/executor/types.ts';
 import { logger } from '../../support/log.ts';
 import { isLasting } from './bans.ts';
 import type { Contents } from './contents.ts';
@@ -104,6 +105,7 @@ export class Admission {
     const key = bytesKey(hash);
     if (this.#contents.queues.get(key))
       return new PoolError({ code: 'AlreadyImported' }, 'It is already in the pool');
+    if (isOverrun(verdict)) this.#contents.bans.add(key, Date.now(), verdict);
     if (verdict instanceof Error) return new PoolError({ code: 'BadFormat' }, verdict.message);
     if (!verdict.ok) {
       if (isLasting(verdict.error)) this.#contents.bans.add(key, Date.now());

@@ -44,7 +44,7 @@ export class Contents {
     const reason = error instanceof Error ? error.message : errorName(error);
     log.info(`Dropped transaction ${shortHex(hash)}: ${reason}${senderOf(bytes)}`);
     this.counts.invalidated++;
-    if (error instanceof Error) this.bans.add(key, Date.now());
+    if (error instanceof Error) this.bans.add(key, Date.now(), error);
     this.watchers.notify(key, { type: 'invalid', reason });
     this.queues.remove(key);
   }

@@ -7,6 +7,9 @@ import type { CallRequest, CallWorkerData, FromWorker, Question } from './call-m
 
 const MAX_CALL_MS = 30_000;
 const MAX_CALL_HEAP_MEGABYTES = 512;
+/** Buffers lie outside the heap, so the whole process's growth during a call is bounded too. */
+const MAX_CALL_GROWTH_MEGABYTES = 1024;
+const WEIGHING_MS = 25;
 const IDLE_MS = 30_000;
 
 interface Running {
@@ -35,6 +38,7 @@ export class CallThread {
 
   /** The call before must have ended. */
   call(state: ExecutionState, name: string, input: Uint8Array): Promise<Uint8Array> {
+    const stopWeighing = this.#boundMemory(name);
     return new Promise<Uint8Array>((resolve, reject) => {
       if (this.#stopped) throw new Error('The node is stopping');
       this.#worker ??= this.#start();
@@ -42,6 +46,7 @@ export class CallThread {
       this.#running = { state, resolve, reject };
       this.#endAfter(this.#maxCallMs, `${name} ran past the limit of ${this.#maxCallMs} ms`);
     }).finally(() => {
+      stopWeighing();
       this.#running = undefined;
       this.#endAfter(IDLE_MS, 'The worker was idle');
     });
@@ -78,6 +83,19 @@ export class CallThread {
     worker.on('error', (error) => this.#worker === worker && this.#end(error));
     worker.on('exit', () => port1.close());
     return worker;
+  }
+
+  #boundMemory(name: string): () => void {
+    let [last, grown] = [0, 0];
+    const timer = setInterval(() => {
+      const now = process.memoryUsage.rss();
+      // A worker that was ended just before may be giving its memory back.
+      grown = last === 0 ? 0 : Math.max(grown + now - last, 0);
+      last = now;
+      if (grown > MAX_CALL_GROWTH_MEGABYTES * 2 ** 20)
+        this.#end(new Error(`${name} took over ${MAX_CALL_GROWTH_MEGABYTES} MiB of memory`));
+    }, WEIGHING_MS);
+    return () => clearInterval(timer);
   }
 
   #endAfter(delay: number, why: string): void {

@@ -3,6 +3,7 @@ import * as scale from '../../../primitives/scale/index.ts';
 import type { PoolBackend, Refusal } from '../../../rpc/backend.ts';
 import type { Chain } from '../../chain/blocks/types.ts';
 import { PoolError, type TransactionPool } from '../pool/index.ts';
+import { NODE_QUERY } from './runtime-calls.ts';
 
 /** As in Substrate, only the length prefix is the node's to judge. What it frames is the runtime's. */
 function unreadable(extrinsic: Uint8Array, runtimeFailure: string): Refusal {
@@ -40,7 +41,7 @@ function refusalOf({ refusal, message }: PoolError, extrinsic: Uint8Array): Refu
 export function poolBackend(pool: TransactionPool, chain: Chain): PoolBackend {
   // The chain and the pool are read in one step: a block between the two would lose its nonces.
   function nextNonce(account: Uint8Array): number {
-    const output = chain.call(chain.best.hash, 'AccountNonceApi_account_nonce', account);
+    const output = chain.call(chain.best.hash, 'AccountNonceApi_account_nonce', account, NODE_QUERY);
     return pool.nextNonce(account, scale.u32.decode(output));
   }
 

@@ -1,8 +1,8 @@
-// Runs clients' runtime calls without stalling the node. Small look-ups run at once, under a deadline.
+// Runs clients' runtime calls without stalling the node. Small look-ups run at once, under a time limit.
 // Whatever may compute for long (a whole block, an election, a pallet's own API) queues for a worker thread.
 import { busy } from '../../../rpc/errors.ts';
 import type { Chain } from '../../chain/blocks/types.ts';
-import { ExecutionError } from '../../chain/executor/types.ts';
+import { type CallOptions, ExecutionError } from '../../chain/executor/types.ts';
 import { CallThread } from './call-thread.ts';
 
 const LOOK_UP =
@@ -11,6 +11,9 @@ const MAX_LOOK_UP_BYTES = 16 * 1024;
 const MAX_LOOK_UP_MS = 100;
 export const MAX_QUEUED_CALLS = 1024;
 const MAX_QUEUED_CALL_BYTES = 64 * 1024 * 1024;
+
+/** For a call that a method makes for a client, and that cannot move to the worker. */
+export const NODE_QUERY: CallOptions = { timeLimit: 1000 };
 
 export class RuntimeCalls {
   readonly #chain: Chain;
@@ -27,7 +30,7 @@ export class RuntimeCalls {
   run(hash: Uint8Array, name: string, input: Uint8Array): Uint8Array | Promise<Uint8Array> {
     if (input.length <= MAX_LOOK_UP_BYTES && LOOK_UP.test(name)) {
       try {
-        return this.#chain.call(hash, name, input, { deadline: performance.now() + MAX_LOOK_UP_MS });
+        return this.#chain.call(hash, name, input, { timeLimit: MAX_LOOK_UP_MS });
       } catch (error) {
         if (!(error instanceof ExecutionError && error.code === 'DeadlineExceeded')) throw error;
       }

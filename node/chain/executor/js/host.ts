@@ -31,8 +31,6 @@ export class Session {
   /** Transactions below this depth are the node's. */
   readonly baseDepth: number;
   failure: unknown;
-  /** New code was refused for being slow, which a faster node may not have found. */
-  trialTimedOut = false;
 
   constructor(overlay: Overlay, options: CallOptions) {
     this.overlay = overlay;
@@ -76,16 +74,14 @@ function fresh(bytes: Uint8Array | undefined): Uint8Array | undefined {
 
 /** `current` gives the call that is running, if one is. */
 export function createHost(services: HostServices, current: () => Session | undefined): Host {
+  const { guard } = services;
   function guarded<R>(body: (session: Session, a: unknown, b: unknown, c: unknown) => R) {
     return (a?: unknown, b?: unknown, c?: unknown): R => {
       const session = current();
       if (!session) throw new Error('The host can be used only during a call');
       if (session.failure === undefined) {
         try {
-          const { deadline } = session.options;
-          if (deadline !== undefined && performance.now() > deadline) {
-            throw new ExecutionError('DeadlineExceeded', 'The runtime call ran past its deadline');
-          }
+          guard.enterHost();
           return body(session, a, b, c);
         } catch (error) {
           // Noted first: with the stack exhausted, even the test below may throw.
@@ -94,6 +90,8 @@ export function createHost(services: HostServices, current: () => Session | unde
             session.failure = undefined;
             throw new TypeError(error.message);
           }
+        } finally {
+          guard.leaveHost();
         }
       }
       throw new Error('The host has failed this call');
@@ -153,12 +151,7 @@ export function createHost(services: HostServices, current: () => Session | unde
       services.log(logLevel(level), guestText(target), guestText(message));
     }),
 
-    runtimeVersion: guarded((session, code) => {
-      const version = services.tryCode(copyFromGuest(code));
-      if (version !== 'timeout') return fresh(version);
-      session.trialTimedOut = true;
-      return undefined;
-    }),
+    runtimeVersion: guarded(({ options }, code) => fresh(services.tryCode(copyFromGuest(code), options))),
 
     generateKey: guarded(({ options }, keyType, suri) => {
       const generate = options.offchain?.generateKey ?? notOffered('generateKey');

@@ -8,7 +8,7 @@ import { BoundedCache } from '../../../support/bounded-cache.ts';
 import { hexOf } from '../../state/key-text.ts';
 import { MapState } from '../../state/map-state.ts';
 import { Overlay } from '../../state/overlay.ts';
-import { type CallOptions, ExecutionError, type HostServices, type Runtime } from '../types.ts';
+import { type CallOptions, ExecutionError, type Guard, type HostServices, type Runtime } from '../types.ts';
 import { compileBundle } from './compartment.ts';
 import { copyFromGuest, describeThrown, isExhaustion } from './guest-values.ts';
 import { createHost, Session } from './host.ts';
@@ -40,16 +40,18 @@ function evaluate(bundle: Uint8Array): unknown {
 }
 
 export class JsRuntime implements Runtime {
-  /** The stack or memory ran out inside it. */
+  /** It was stopped, or the stack or memory ran out inside it. */
   spoiled = false;
   readonly #call: (name: string, input: Uint8Array) => unknown;
+  readonly #guard: Guard;
   #session: Session | undefined;
   #version: RuntimeVersion | undefined;
   #metadata: Uint8Array | undefined;
 
   constructor(code: Uint8Array, services: HostServices) {
     const host = createHost(services, () => this.#session);
-    this.#call = this.#enter(new Session(noState(), {}), 'BadCode', 'The runtime does not load', () => {
+    this.#guard = services.guard;
+    this.#call = this.#enter(new Session(noState(), {}), undefined, () => {
       if (code.length > MAX_CODE_BYTES) throw new Error(`it has more than ${MAX_CODE_BYTES} bytes`);
       const { bundle, parameters } = splitCode(code);
       const exported = evaluate(bundle);
@@ -71,9 +73,7 @@ export class JsRuntime implements Runtime {
   call(overlay: Overlay, name: string, input: Uint8Array, options: CallOptions = {}): Uint8Array {
     const copy = new Uint8Array(input);
     const session = new Session(overlay, options);
-    return this.#enter(session, 'RuntimeFailed', `${name} failed`, () =>
-      copyFromGuest(this.#call(name, copy)),
-    );
+    return this.#enter(session, name, () => copyFromGuest(this.#call(name, copy)));
   }
 
   get version(): RuntimeVersion {
@@ -91,34 +91,36 @@ export class JsRuntime implements Runtime {
     return this.#metadata;
   }
 
-  #enter<T>(session: Session, code: 'BadCode' | 'RuntimeFailed', what: string, body: () => T): T {
+  /** Without an entry point's name, `body` loads the runtime. */
+  #enter<T>(session: Session, name: string | undefined, body: () => T): T {
     const outer = this.#session;
     this.#session = session;
     let outcome: { result: T } | ReturnType<typeof describeThrown>;
     try {
-      outcome = insideRuntime(() => {
-        try {
-          return { result: body() };
-        } catch (thrown) {
-          return describeThrown(thrown);
-        }
-      });
+      outcome = insideRuntime(() =>
+        this.#guard.run(name ?? 'load', session.options.timeLimit, () => {
+          try {
+            return { result: body() };
+          } catch (thrown) {
+            return describeThrown(thrown);
+          }
+        }),
+      );
+    } catch (stopped) {
+      this.spoiled = true;
+      throw stopped;
     } finally {
       this.#session = outer;
       while (session.overlay.depth > session.baseDepth) session.overlay.rollback();
     }
 
     const { failure } = session;
+    const what = name === undefined ? 'The runtime does not load' : `${name} failed`;
     if (failure instanceof RangeError) throw this.#exhausted(what, failure.message);
     if (failure !== undefined) throw failure;
     if ('result' in outcome) return outcome.result;
     if (isExhaustion(outcome.message)) throw this.#exhausted(what, outcome.message);
-    if (session.trialTimedOut) {
-      throw new ExecutionError(
-        'HostFailed',
-        `${what} after new code took too long to load: ${outcome.message}`,
-      );
-    }
+    const code = name === undefined ? 'BadCode' : 'RuntimeFailed';
     throw new ExecutionError(code, `${what}: ${outcome.message}`, outcome.stack);
   }
 

@@ -97,9 +97,9 @@ describe('failures', () => {
     expect(() => run(body, NOTHING)).toThrow(coded('HostFailed', 'Stack overflow'));
   });
 
-  test('a deadline ends a loop over storage, even one that catches', () => {
+  test('a time limit ends a loop over storage, even one that catches', () => {
     const body = 'try { for (;;) host.storageGet(input) } catch { return input }';
-    expect(() => run(body, NOTHING, { deadline: performance.now() + 5 })).toThrow(coded('DeadlineExceeded'));
+    expect(() => run(body, NOTHING, { timeLimit: 5 })).toThrow(coded('DeadlineExceeded'));
   });
 
   test.each([
@@ -219,9 +219,18 @@ describe('trying new code', () => {
     expect(lines.map(({ msg }) => msg).join()).toContain(reason);
   });
 
-  test('a block that fails after an endless loop timed out is not blamed', () => {
+  test("a trial's time does not count against the call that asks for it", () => {
+    const slow = bundleOf('', { prelude: 'for (let i = 0; i < 1e7; i++) ascii.length;' });
+    const body = 'const version = host.runtimeVersion(input); host.storageExists(version); return version';
+    expect(RuntimeVersion.decode(run(body, slow, { timeLimit: 100 })).specName).toBe('toy');
+  });
+
+  test('a call that may be given up fails if the trial is undecided, whatever the runtime makes of it', () => {
     captureLogs();
-    const body = "if (!host.runtimeVersion(input)) throw new Error('wrong root')";
-    expect(() => run(body, utf8Encode('for (;;);'))).toThrow(coded('HostFailed', 'too long'));
+    const body = 'try { host.runtimeVersion(input) } catch {}';
+    const tooDeep = utf8Encode('const deeper = () => deeper() + 1; deeper();');
+    expect(() => run(body, tooDeep, { timeLimit: 60_000 })).toThrow(
+      coded('HostFailed', 'did not load within'),
+    );
   });
 });
