@@ -42,6 +42,6 @@ export const VERDICTS = {
   badCommit: { change: -5000, reason: 'an invalid GRANDPA commit', drop: true },
   badCatchUp: { change: -5000, reason: 'an invalid GRANDPA catch-up', drop: true },
   unaskedCatchUp: { change: -500, reason: 'a GRANDPA catch-up that was not asked for' },
-  catchUpTimeout: { change: -500, reason: 'no answer to a GRANDPA catch-up request' },
+  catchUpTimeout: { change: -200, reason: 'no answer to a GRANDPA catch-up request' },
   catchUpServed: { change: -200, reason: 'a GRANDPA catch-up request' },
 } as const satisfies Record<string, Verdict>;

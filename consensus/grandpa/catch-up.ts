@@ -28,11 +28,14 @@ export class CatchUps {
     return this.#request?.expiresAt ?? Number.POSITIVE_INFINITY;
   }
 
-  /** When our round `isStuck`, anyone who has got past it is worth asking, even with an answer in hand. */
+  /**
+   * When our round `isStuck`, anyone who has completed a later one is worth asking, even with an answer in hand.
+   * Substrate leaves a request for our own round unanswered, and a peer that has just left it gossips its votes.
+   */
   askIfBehind(now: number, isStuck: boolean): void {
     const { voter, gossip, setId, emit } = this.#context;
     if (this.#request || (this.#answer && !isStuck)) return;
-    const reach = voter.current.number + (isStuck ? 0n : ROUNDS_WITHIN_GOSSIP);
+    const reach = voter.current.number + (isStuck ? 1n : ROUNDS_WITHIN_GOSSIP);
     const ahead = gossip.views().filter(([, view]) => view.setId === setId && view.round > reach);
     if (ahead.length === 0) return;
     // At random, so that a peer who lies about its round is not asked every time.

@@ -158,6 +158,8 @@ export class Gossip {
     if (this.#commit === undefined) return;
     const { setId, justification } = this.#commit;
     const height = justification.target.number;
+    // Substrate takes a commit below the height that its sender has announced for a step backwards.
+    if (height < (this.#view?.finalizedNumber ?? 0)) return;
     let message: Uint8Array | undefined;
     for (const [peer, neighbour] of recipients) {
       const { view, commitHeight } = neighbour;

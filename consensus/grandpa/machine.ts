@@ -220,13 +220,14 @@ export class GrandpaMachine {
   #publish(): void {
     const { setId, voter, tree } = this.#set;
     const { newest } = this.#world.finality;
-    if (newest && newest !== this.#spread && this.#now >= this.#spreadAt) {
-      this.#spread = newest;
-      this.#gossip.spreadCommit(newest);
-    }
+    // Before the commit: Substrate takes that for news of our height, and the same news after it for a repeat.
     this.#gossip.announce(
       { round: voter.current.number, setId, finalizedNumber: tree.finalized.number },
       this.#now,
     );
+    if (newest && newest !== this.#spread && this.#now >= this.#spreadAt) {
+      this.#spread = newest;
+      this.#gossip.spreadCommit(newest);
+    }
   }
 }

@@ -258,6 +258,29 @@ describe('commits', () => {
   });
 });
 
+test('a commit follows the news of its height, and none is sent below the height announced', () => {
+  const { bench, block } = follower();
+  bench.connect('early');
+  bench.hear('source', commit(block));
+  complete(bench, add(bench.chain, block));
+  bench.connect('late');
+  bench.wait(2 * T);
+  const heights = (peer) =>
+    bench.actions
+      .filter((action) => action.type === 'send' && action.peer === peer)
+      .map(({ message }) => GossipMessage.decode(message))
+      .filter(({ type }) => type !== 'Vote')
+      .map(({ type, value }) => `${type} ${value.target?.number ?? value.value.finalizedNumber}`);
+  expect([...new Set(heights('early'))]).toEqual([
+    'Neighbor 0',
+    'Neighbor 1',
+    'Commit 1',
+    'Neighbor 2',
+    'Commit 2',
+  ]);
+  expect(heights('late')).toEqual(['Neighbor 2', 'Commit 2']);
+});
+
 describe('catch-up', () => {
   test('is asked of one peer that is over two rounds ahead, and its answer moves us on', () => {
     const { bench, block } = follower();
@@ -275,15 +298,19 @@ describe('catch-up', () => {
     expect([bench.round, bench.chain.finalized.number]).toEqual([6n, 1]);
   });
 
-  test('is asked of a peer one round ahead once our round is stuck, and again after a timeout', () => {
+  test('is asked of a peer two rounds ahead once our round is stuck, and again after a timeout', () => {
     const { bench } = follower();
-    bench.connect('peer', neighbor(2n));
+    bench.connect('next', neighbor(2n));
     bench.wait(12 * T);
-    expect(bench.sent('peer', 'CatchUpRequest')).toHaveLength(1);
+    // Substrate answers only for a round beyond the asker's own.
+    expect(bench.sent('next', 'CatchUpRequest')).toEqual([]);
+    bench.connect('peer', neighbor(3n));
+    bench.wait(12 * T);
+    expect(bench.sent('peer', 'CatchUpRequest')).toEqual([request(2n).value]);
     bench.wait(CATCH_UP_TIMEOUT_MS - 1);
     expect([bench.sent('peer', 'CatchUpRequest'), bench.take('judge')]).toEqual([[], []]);
     bench.wait(48 * T);
-    expect(bench.take('judge')).toMatchObject([{ peer: 'peer', verdict: VERDICTS.catchUpTimeout }]);
+    expect(bench.take('judge')).toMatchObject([{ peer: 'peer', verdict: { change: -200 } }]);
     expect(bench.sent('peer', 'CatchUpRequest')).toHaveLength(1);
   });
 

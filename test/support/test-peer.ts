@@ -121,6 +121,22 @@ export class TestPeer {
     ).value;
   }
 
+  /** Grants the node 16 MiB at once, as rust-yamux may. It reaches into the stream of @libp2p/yamux. */
+  async requestThroughWideWindow(message) {
+    const stream = await this.connection.newStream(`${this.prefix}sync/2`);
+    let largestFrame = 0;
+    const handleData = stream.handleData.bind(stream);
+    stream.handleData = (data) => {
+      largestFrame = Math.max(largestFrame, data.header.length);
+      handleData(data);
+    };
+    stream.recvWindow = 16 << 20;
+    stream.sendWindowUpdate();
+    stream.send(frame(message));
+    const { value: response } = await framesOf(stream).next();
+    return { response, largestFrame };
+  }
+
   stop() {
     return this.libp2p.stop();
   }

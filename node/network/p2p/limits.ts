@@ -30,6 +30,8 @@ export const MAX_UNSENT_BYTES = 4 * MIB;
 /** What a peer may leave unread on a whole connection. */
 export const MAX_CONNECTION_UNSENT_BYTES = 32 * MIB;
 export const MAX_STREAM_WINDOW_BYTES = 4 * MIB;
+/** Of one yamux frame that we send. rust-yamux, which Substrate uses, ends a connection for a larger one. */
+export const MAX_SENT_FRAME_BYTES = MIB;
 export const MAX_STREAMS_PER_CONNECTION = 64;
 /** Connections beyond the peer slots, for discovery and for nodes that are being turned away. */
 export const SPARE_CONNECTIONS = 64;

@@ -1,13 +1,16 @@
-// Yamux, with three gaps of @libp2p/yamux closed:
+// Yamux, with four gaps of @libp2p/yamux closed:
 //
 // - It buffers a data frame whole before it checks the window, and a header may claim 4 GiB.
 // - It applies a data frame's FIN before its data, and so loses a request sent in one frame.
 // - It answers pings and data without limit while the peer reads nothing.
+// - It sends frames as large as the peer's window, which other implementations refuse.
 import type { StreamMuxerFactory } from '@libp2p/interface';
 import { yamux } from '@libp2p/yamux';
+import { concatBytes } from '../../../primitives/bytes.ts';
 import { PeerError } from './errors.ts';
 import {
   MAX_CONNECTION_UNSENT_BYTES,
+  MAX_SENT_FRAME_BYTES,
   MAX_STREAM_WINDOW_BYTES,
   MAX_STREAMS_PER_CONNECTION,
 } from './limits.ts';
@@ -68,6 +71,21 @@ export class YamuxFilter {
   }
 }
 
+/** Cuts a data frame into frames that any peer takes. Flags that open go on the first, and FIN on the last. */
+export function splitFrame(frame: Uint8Array): Uint8Array[] {
+  const frames: Uint8Array[] = [];
+  for (let at = HEADER_BYTES; at < frame.length; at += MAX_SENT_FRAME_BYTES) {
+    const data = frame.subarray(at, at + MAX_SENT_FRAME_BYTES);
+    const part = concatBytes(frame.subarray(0, HEADER_BYTES), data);
+    const view = new DataView(part.buffer, part.byteOffset);
+    const kept = (at === HEADER_BYTES ? ~FIN : 0) | (at + data.length === frame.length ? FIN : 0);
+    view.setUint16(FLAGS_AT, view.getUint16(FLAGS_AT) & kept);
+    view.setUint32(LENGTH_AT, data.length);
+    frames.push(part);
+  }
+  return frames;
+}
+
 /** Running totals of bytes. */
 export type Traffic = Record<'in' | 'out', number>;
 
@@ -87,9 +105,15 @@ export function guardedYamux(traffic: Traffic): StreamMuxerFactory {
       filter.push(data.subarray());
     };
     const send = connection.send.bind(connection);
-    connection.send = (data) => {
-      traffic.out += data.byteLength;
-      return send(data);
+    // The muxer sends one whole frame at a time.
+    connection.send = (frame) => {
+      const fits = frame.byteLength <= HEADER_BYTES + MAX_SENT_FRAME_BYTES;
+      let hasRoom = true;
+      for (const part of fits ? [frame] : splitFrame(frame.subarray())) {
+        traffic.out += part.byteLength;
+        hasRoom = send(part);
+      }
+      return hasRoom;
     };
     return muxer;
   };

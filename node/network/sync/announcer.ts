@@ -78,8 +78,9 @@ export class Announcer {
     this.#bestIsOld = false;
     this.#chain.flushed().then(
       () => {
-        for (const block of forkBlocks) this.#announce(block, false, false);
+        // The best comes first, because Substrate ignores what follows the fourth of a burst.
         this.#announce(best, true, toAll);
+        for (const block of forkBlocks) this.#announce(block, false, false);
       },
       // The chain reports a failed database itself, and what was not stored is not announced.
       () => {},

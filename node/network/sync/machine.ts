@@ -7,10 +7,11 @@
 //   not build on what we have starts the same walk.
 // - A peer has one request at a time. One that does not give what it claimed waits a growing pause, and its
 //   claims count for nothing until it serves a block again.
-import type { Hash } from '../../../primitives/block/index.ts';
+import type { Hash, Header } from '../../../primitives/block/index.ts';
 import { bytesEqual } from '../../../primitives/bytes.ts';
 import { MAX_BLOCKS_PER_RESPONSE } from '../p2p/limits.ts';
 import type { PeerId, Role } from '../p2p/types.ts';
+import { AskedRequests } from './asked.ts';
 import { type ImportJob, ImportQueue } from './import-queue.ts';
 import type { ImportOutcome } from './importer.ts';
 import { WantedJustifications } from './justifications.ts';
@@ -56,14 +57,18 @@ export interface OutgoingRequest {
 export class SyncMachine {
   readonly #chain: ChainView;
   readonly #peers = new Map<PeerId, SyncPeer>();
+  readonly #isEarly: (header: Header) => boolean;
+  readonly #asked = new AskedRequests();
   readonly #ranges = new Ranges();
   readonly #queue = new ImportQueue();
   readonly #justifications = new WantedJustifications();
   #provenBehindUntil = 0;
   #claimsBelievedUntil = 0;
 
-  constructor(chain: ChainView) {
+  /** `isEarly` tells whether the local clock has yet to reach a block's time. */
+  constructor(chain: ChainView, isEarly: (header: Header) => boolean = () => false) {
     this.#chain = chain;
+    this.#isEarly = isEarly;
   }
 
   get peers(): SyncPeer[] {
@@ -133,14 +138,14 @@ export class SyncMachine {
     const requests: OutgoingRequest[] = [];
     for (const peer of sources) {
       if (peer.task) continue;
-      const task = this.#tasksFor(peer, now).find(({ request }) => !peer.repeats.isTooSoon(request, now));
+      const task = this.#nextTask(peer, now);
       if (!task) continue;
       peer.begin(task, now);
       if (task.type === 'range') this.#ranges.add(task.range);
       if (task.type === 'justification') {
         task.wanted.inFlight = true;
         task.wanted.asked.add(peer.id);
-      }
+      } else this.#asked.sent(peer.id, task.request, now);
       requests.push({ peer, request: task.request });
     }
     return requests;
@@ -158,8 +163,10 @@ export class SyncMachine {
       this.#endTask(peer);
     } else {
       const blocks = checkedBlocks(task.request, data);
-      if (blocks.length === 0) this.unanswered(peer, now);
-      else if (task.type === 'range') this.#ranges.fill(task.range, blocks);
+      if (blocks.length === 0) {
+        this.#asked.cameBackEmpty(peer.id, task.request);
+        this.unanswered(peer, now);
+      } else if (task.type === 'range') this.#ranges.fill(task.range, blocks);
       else this.#accept(peer, blocks, now, task.target);
       peer.task = undefined;
     }
@@ -188,8 +195,11 @@ export class SyncMachine {
     if (type === 'badBlock' || type === 'badJustification') {
       this.#queue.removeFrom(job.peer);
       this.peerLeft(job.peer);
-    } else if (job.type === 'block' && type === 'deferred') peer?.fail(now);
-    else if (job.type === 'block' && peer) {
+    } else if (job.type === 'block' && peer && type === 'deferred') {
+      peer.deferred = job.block.header;
+      peer.fail(now);
+    } else if (job.type === 'block' && peer) {
+      peer.deferred = undefined;
       peer.failures = 0;
       if (job.position > 0) this.#claimsBelievedUntil = now + CLAIMS_LAST_MS;
       if (job.position >= MAJOR_SYNC_BLOCKS) this.#provenBehindUntil = now + PROOF_LASTS_MS;
@@ -226,6 +236,25 @@ export class SyncMachine {
   /** The lowest height that is neither imported nor queued. */
   #front(): number {
     return Math.max(this.#chain.best.number, this.#queue.highest) + 1;
+  }
+
+  /** The most urgent one that the peer would not take for a repeat. */
+  #nextTask(peer: SyncPeer, now: number): Task | undefined {
+    for (const task of this.#tasksFor(peer, now)) {
+      const allowed = task.type === 'justification' ? task : this.#unrepeated(peer, task, now);
+      if (allowed && !peer.repeats.isTooSoon(allowed.request, now)) return allowed;
+    }
+    return undefined;
+  }
+
+  #unrepeated(peer: SyncPeer, task: Task, now: number): Task | undefined {
+    // Until the clock reaches the block that was put off, asking again would only use the request up.
+    if (peer.deferred && this.#isEarly(peer.deferred) && !this.#asked.isNew(peer.id, task.request))
+      return undefined;
+    const count = this.#asked.countFor(peer.id, task.request, now);
+    if (count === undefined) return undefined;
+    if (task.type === 'range') task.range.count = count;
+    return { ...task, request: { ...task.request, count } };
   }
 
   #tasksFor(peer: SyncPeer, now: number): Task[] {

@@ -1,5 +1,5 @@
 // What sync knows of one peer: the blocks that it claims to have, and how well it has served them.
-import type { Hash } from '../../../primitives/block/index.ts';
+import type { Hash, Header } from '../../../primitives/block/index.ts';
 import { bytesEqual } from '../../../primitives/bytes.ts';
 import { REQUEST_TIMEOUT_MS } from '../p2p/limits.ts';
 import type { PeerId, Role } from '../p2p/types.ts';
@@ -40,6 +40,8 @@ export class SyncPeer {
   /** Since it last gave, or was seen to have, a block of our chain. */
   failures = 0;
   pausedUntil = 0;
+  /** Its last block, if that could not be imported yet. */
+  deferred: Header | undefined;
   #targets: Target[] = [];
   /** Ancestors of a target whose own ancestry is unknown, highest first. */
   #steps: Target[] = [];

@@ -101,9 +101,11 @@ export class Sync implements PeerListener {
     if (!repeats) return undefined;
     const now = performance.now();
     if (repeats.isTooSoon(request, now)) {
-      const change = request.parts & PART.body ? REPUTATION.fatal : REPUTATION.repeatedSmallRequest;
+      const isSmall = (request.parts & PART.body) === 0;
+      const change = isSmall ? REPUTATION.repeatedSmallRequest : REPUTATION.fatal;
       this.#swarm.report(peer, change, 'it keeps repeating one block request');
-      return undefined;
+      // Substrate repeats small ones as it looks for a common ancestor, and leaves a peer that refuses.
+      if (!isSmall) return undefined;
     }
     const blocks = blocksFor(this.#chain, request, room);
     if (blocks.length > 0) repeats.served(request, now);

@@ -1,4 +1,5 @@
 // The peer protocols over real sockets, in this process.
+import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import net from 'node:net';
 import { StreamCloseEvent, StreamResetEvent } from '@libp2p/interface';
@@ -8,7 +9,7 @@ import { WebSocket, WebSocketServer } from 'ws';
 import { describe as describeError } from '../../../../node/network/p2p/errors.ts';
 import * as limits from '../../../../node/network/p2p/limits.ts';
 import { generateNodeKey, peerIdOf } from '../../../../node/network/p2p/node-key.ts';
-import { decodeResponse, WHOLE_BLOCK } from '../../../../node/network/sync/messages.ts';
+import { decodeResponse, PART, WHOLE_BLOCK } from '../../../../node/network/sync/messages.ts';
 import { DEFAULT_POOL } from '../../../../node/service/config.ts';
 import { startNetworking } from '../../../../node/service/peers/index.ts';
 import { TransactionPool } from '../../../../node/service/pool/index.ts';
@@ -202,6 +203,31 @@ describe('another implementation', () => {
     disk.resolve();
     await until(() => response && peer.received['block-announces/1'].length > 0);
     expect(decodeResponse(response).length).toBe(1);
+  });
+
+  it('is sent no yamux frame over the 1 MiB that rust-yamux takes, however wide its window', async () => {
+    const blocks = makeBlocks(GENESIS, 1, '', [randomBytes(3.5 * MIB)]);
+    const peer = await connect(await startNode({ chain: new MemoryChain(blocks) }));
+    await peer.join();
+    const { response, largestFrame } = await peer.requestThroughWideWindow(blocksFrom(1));
+    expect(largestFrame).toBe(MIB);
+    expect(Buffer.compare(decodeResponse(response)[0].body[0], blocks[0].body[0])).toBe(0);
+  });
+
+  it('hears of the best block before any fork, as Substrate takes only the first four of a burst', async () => {
+    const node = await startNode();
+    const peer = await connect(node);
+    await peer.join();
+    for (const mark of 'abcdef') node.chain.add(makeBlock(GENESIS, mark));
+    await until(() => peer.received['block-announces/1'].length === 6);
+    expect(peer.received['block-announces/1'].map((message) => message.at(-2))).toEqual([1, 0, 0, 0, 0, 0]);
+  });
+
+  it('is given a header however often it asks', async () => {
+    const peer = await connect(await startNode());
+    await peer.join();
+    const responses = await Promise.all([1, 2, 3, 4].map(() => peer.request(blocksFrom(0, PART.header))));
+    expect(responses.map((response) => decodeResponse(response).length)).toEqual([1, 1, 1, 1]);
   });
 
   it('is refused beyond --in-peers', async () => {

@@ -32,10 +32,13 @@ class World {
   importing = true;
   #peers = new Map();
   #inFlight = [];
+  /** As Substrate counts: for good, across connections, from the first time that it had blocks to give. */
+  #served = new Map();
+  isEarly = () => false;
 
   constructor(...runs) {
     this.chain = new MemoryChain(...runs);
-    this.machine = new SyncMachine(this.chain);
+    this.machine = new SyncMachine(this.chain, () => this.isEarly());
     this.judge = (block) => this.chain.importBlock(block);
   }
 
@@ -73,9 +76,13 @@ class World {
 
   #answer({ peer, request }) {
     const { chain, delay, tamper, repeats } = this.#peers.get(peer.id);
-    if (delay >= TIMEOUT_MS) return this.#drop(peer.id);
     const received = decodeRequest(encodeRequest(request));
     const blocks = blocksFor(chain, received);
+    const key = `${peer.id} ${encodeRequest(request)}`;
+    if (this.#served.has(key) || blocks.some(({ encodedHeader }) => encodedHeader))
+      this.#served.set(key, (this.#served.get(key) ?? 0) + 1);
+    expect(this.#served.get(key) ?? 0, 'Substrate would ban us').toBeLessThan(3);
+    if (delay >= TIMEOUT_MS) return this.#drop(peer.id);
     expect(repeats.isTooSoon(received, this.now), 'the responder would ban us').toBe(false);
     if (blocks.length > 0) repeats.served(received, this.now);
     try {
@@ -227,6 +234,41 @@ describe('following', () => {
     world.join('a', new MemoryChain(MAIN.slice(0, 1)));
     world.reach(MAIN[0]);
     expect(world.asked.length).toBeLessThan(15);
+  });
+
+  it.each([1, 300])(
+    'goes on asking for %i blocks that are put off for minutes, never thrice alike',
+    (length) => {
+      const world = new World();
+      world.judge = (block) =>
+        world.now < 600_000
+          ? { type: 'deferred', reason: 'a set change waits' }
+          : world.chain.importBlock(block);
+      world.join('a', new MemoryChain(MAIN.slice(0, length)));
+      world.reach(MAIN[length - 1], 660_000);
+    },
+  );
+
+  it('does not ask again for a block from the future, until the clock reaches it', () => {
+    const world = new World();
+    world.isEarly = () => world.now < 600_000;
+    world.judge = (block) =>
+      world.isEarly() ? { type: 'deferred', reason: 'early' } : world.chain.importBlock(block);
+    world.join('a', new MemoryChain(MAIN.slice(0, 20)));
+    world.reach(MAIN[19], 601_000);
+    expect(world.asked.map(({ at }) => at)).toEqual([0, 600_000]);
+  });
+
+  it('counts requests whose answers were lost, over all its connections to a peer', () => {
+    const world = new World();
+    const theirs = new MemoryChain(MAIN.slice(0, 20));
+    for (let connection = 0; connection < 4; connection++) {
+      world.join('a', theirs, { delay: TIMEOUT_MS });
+      world.run(2 * TIMEOUT_MS, () => world.dropped.length > connection);
+    }
+    world.join('a', theirs);
+    world.reach(MAIN[19]);
+    expect(world.asked.map(({ count }) => count)).toEqual([20, 20, 21, 21, 22]);
   });
 
   it('asks one peer after another for a justification, until that height is final', () => {
