@@ -4,6 +4,7 @@ import path from 'node:path';
 import { asError } from '../../primitives/errors.ts';
 import { shortHex } from '../../primitives/hex.ts';
 import type { MethodGroup } from '../../rpc/method.ts';
+import { databaseFolder } from '../chain/blocks/open.ts';
 import { VERSION } from '../support/assets.ts';
 import { logger } from '../support/log.ts';
 import { timeLimits } from './authoring/time-limits.ts';
@@ -50,12 +51,17 @@ function refuseDevFlags({ dev }: NodeConfig, { devControls }: OpenedChain): void
   throw new Error(`${flag} is for a node that seals a dev chain, such as --dev, and ${lack}`);
 }
 
-function announce(config: NodeConfig, { chain, info, folder }: OpenedChain, url: string): void {
+/** Test runners wait for the words of the database's and the server's lines, which are Substrate's. */
+function announce(config: NodeConfig, { chain, info, folder }: OpenedChain, { url, port }: RpcServer): void {
   const { best, finalized, genesis } = chain;
   log.info(`Loam ${VERSION}, on ${info.name} (genesis ${shortHex(genesis.hash)})`);
-  log.info(`Data is in ${folder}${config.storage.basePath === undefined ? ', until the node stops' : ''}`);
+  const lifetime = config.storage.basePath === undefined ? ' (until the node stops)' : '';
+  log.info(`Database: LevelDB at ${databaseFolder(folder)}${lifetime}`);
   if (best.number > 0)
     log.info(`Going on from #${best.number} (${shortHex(best.hash)}), finalized #${finalized.number}`);
+  // Some runners read up to a comma, and others need the port to be the line's last number.
+  const host = config.rpc.external ? '0.0.0.0' : '127.0.0.1';
+  log.info(`Running JSON-RPC server: addr=${host}:${port}, for WebSocket and HTTP`);
   log.info(
     `JSON-RPC is at ${url} - open Apps at https://polkadot.js.org/apps/?rpc=${encodeURIComponent(url)}`,
   );
@@ -109,7 +115,7 @@ async function assemble(
     groups,
   });
   teardown.add(rpc.close);
-  announce(config, opened, rpc.url);
+  announce(config, opened, rpc);
   return rpc.url;
 }
 

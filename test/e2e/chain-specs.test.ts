@@ -138,6 +138,7 @@ describe("a spec from Substrate's world", () => {
     [{ codeSubstitutes: { 5: '0x00' } }, 'codeSubstitutes: Loam runs only the code that the chain holds'],
     [{ genesis: { raw: { top, childrenDefault: { '0x01': top } } } }, 'Loam has no child tries'],
     [{ genesis: { raw: { top: {}, childrenDefault: {} } } }, 'there is no runtime under :code'],
+    [{ genesis: { raw: { top: { '0x3a636f6465': '0x0061736d01000000' } } } }, 'its runtime is Wasm'],
     [{ genesis: { stateRootHash: `0x${'00'.repeat(32)}` } }, 'a node needs the state'],
   ])('with %j passes through build-spec, and the node says why it cannot run it', async (fields, reason) => {
     const [spec, base] = [rawWith(fields), tempFolder()];

@@ -1,6 +1,7 @@
-// The line that says, every few seconds, how the node stands with its peers.
+// The lines that say how the node stands with its peers, and which blocks came from them. Scripts and test
+// runners match Substrate's words in them.
 import { shortHex } from '../../../primitives/hex.ts';
-import type { Chain } from '../../chain/blocks/types.ts';
+import type { Chain, ImportedEvent } from '../../chain/blocks/types.ts';
 import { logger } from '../../support/log.ts';
 import type { Sync } from './sync.ts';
 
@@ -18,12 +19,20 @@ export function startInformant(chain: Chain, sync: Sync): () => void {
     last = { number: best.number, at: now };
     const { peers, highestClaim } = sync.machine;
     const state = sync.isMajorSyncing()
-      ? `Syncing ${rate.toFixed(1)} blocks/s, target #${highestClaim}`
+      ? `Syncing ${rate.toFixed(1)} blocks/s, target=#${highestClaim}`
       : 'Idle';
     log.info(
-      `${state} (${peers.length} ${peers.length === 1 ? 'peer' : 'peers'}), ` +
-        `best #${best.number} (${shortHex(best.hash)}), finalized #${finalized.number} (${shortHex(finalized.hash)})`,
+      `${state} (${peers.length} peers), ` +
+        `best: #${best.number} (${shortHex(best.hash)}), finalized #${finalized.number} (${shortHex(finalized.hash)})`,
     );
   }, INTERVAL_MS);
-  return () => clearInterval(timer);
+  const onImported = ({ block, origin, isBest }: ImportedEvent) => {
+    if (origin !== 'network' || sync.isMajorSyncing()) return;
+    log.info(`Imported #${block.number} (${shortHex(block.hash)})${isBest ? '' : ', on a fork'}`);
+  };
+  chain.events.on('imported', onImported);
+  return () => {
+    clearInterval(timer);
+    chain.events.off('imported', onImported);
+  };
 }

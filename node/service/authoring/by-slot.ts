@@ -43,7 +43,7 @@ export function authorBySlot(node: Authoring, holdBack: () => string | undefined
     const share = Math.max(FILLING_SHARE - passed, LEAST_FILLING_SHARE);
     const proposal = new Proposal(node, claim);
     proposal.fillFromPool(performance.now() + share * babe.slotDuration);
-    log.info(`Authored ${describeBlock(proposal.seal(), proposal.transactions)}`);
+    log.info(`Imported ${describeBlock(proposal.seal(), proposal.transactions)}, authored here`);
   }
 
   const stopTimer = everySlot(babe.slotDuration, Date.now, (slot) => {

@@ -124,7 +124,7 @@ export class Driver {
     const block = this.#sealer.seal(proposal);
     this.#lastFailure = '';
     // By then the block is on its way to the disk.
-    setImmediate(() => log.info(`Sealed ${describeBlock(block, proposal.transactions)}`));
+    setImmediate(() => log.info(`Imported ${describeBlock(block, proposal.transactions)}, sealed here`));
   }
 
   /** The node lives on through a failure, as a control can often mend its cause. */

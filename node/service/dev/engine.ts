@@ -48,7 +48,7 @@ export function engineMethods(sealer: Sealer, control: Control): MethodGroup {
           throw new RpcError(EMPTY_POOL, 'Transaction pool is empty: set createEmpty to seal a block anyway');
         }
         const block = sealer.seal(proposal, finalize);
-        log.info(`Sealed ${describeBlock(block, proposal.transactions)}`);
+        log.info(`Imported ${describeBlock(block, proposal.transactions)}, sealed here`);
         const aux = {
           header_only: false,
           clear_justification_requests: false,

@@ -6,7 +6,7 @@ import { CODE_KEY } from '../../../primitives/code.ts';
 import * as scale from '../../../primitives/scale/index.ts';
 import { callInMemory } from '../../chain/executor/in-memory.ts';
 import { builtInRuntime } from '../../support/assets.ts';
-import { givenStorage } from './unsupported.ts';
+import { givenStorage, refuseWasm } from './unsupported.ts';
 
 const MaybeText = scale.option(scale.str);
 const BuildResult = scale.result(scale.unit, scale.str);
@@ -21,6 +21,7 @@ export function defaultGenesisConfig(code: Uint8Array): string {
 
 export function genesisStorage({ genesis }: ChainSpec): RawStorage {
   if (genesis.kind !== 'plain') return givenStorage(genesis);
+  refuseWasm(genesis.code);
   const state = stateWith(genesis.code ?? builtInRuntime());
   const config = scale.str.encode(stringifyJson(genesis.patch));
   const built = BuildResult.decode(callInMemory(state, 'GenesisBuilder_build_state', config));

@@ -33,6 +33,12 @@ function register(registry: Registry, { name, help, type, labels = [] }: Metric,
   }
 }
 
+/** Zombienet's parser fails on a family with no samples, and on prom-client's spelling of NaN. */
+function inStrictForm(page: string): string {
+  const families = page.trimEnd().split('\n\n');
+  return `${families.filter((family) => /^[^#]/m.test(family)).join('\n\n')}\n`.replace(/ Nan$/gm, ' NaN');
+}
+
 async function answer(
   registry: Registry,
   request: http.IncomingMessage,
@@ -40,7 +46,7 @@ async function answer(
 ): Promise<void> {
   if (request.url?.split('?')[0] !== '/metrics') response.writeHead(404).end('The metrics are at /metrics\n');
   else {
-    const text = await registry.metrics();
+    const text = inStrictForm(await registry.metrics());
     response.writeHead(200, { 'content-type': registry.contentType }).end(text);
   }
 }

@@ -92,8 +92,12 @@ export async function startPeers(config: NetworkConfig, options: NetworkingOptio
     await stop();
     throw error;
   }
-  log.info(`Local node identity is ${swarm.peerId}`);
-  for (const address of swarm.listenAddresses) log.info(`Peers can reach this node at ${address}`);
+  log.info(`Local node identity is: ${swarm.peerId}`);
+  for (const address of swarm.listenAddresses) {
+    log.info(`Peers can reach this node at ${address}`);
+    // subxt's test runner turns this target on, and reads the port from the end of the line.
+    logger('libp2p_tcp').debug(`New listen address: ${address.replace(/\/p2p\/.*/, '')}`);
+  }
   return {
     peers: peersBackend(swarm, sync, !node.forceAuthoring),
     metrics: networkMetrics(swarm, sync, gossip),

@@ -117,9 +117,9 @@ describe('loam testnet --compose', () => {
       ...local,
     ]);
     onTestFinished(() => node.stop());
-    const [, id] = await node.waitFor(/Local node identity is (\w+)/);
+    const [, id] = await node.waitFor(/Local node identity is: (\w+)/);
     expect(JSON.parse(spec).bootNodes).toEqual([`/dns4/validator-1/tcp/30333/p2p/${id}`]);
-    await node.waitFor(/Authored #1/);
+    await node.waitFor(/Imported #1 .*authored here/);
 
     const again = await runLoam(['testnet', '--compose', folder]);
     expect([again.code, again.stderr]).toEqual([1, expect.stringContaining('is not empty')]);

@@ -144,7 +144,7 @@ it('elects that node once it has bonded and set keys, and pays it for its blocks
       if ((await query.staking.erasRewardPoints(era)).toJSON().individual[stash.address] > 0) return true;
     }
   });
-  expect(fifth.output).toContain('Authored');
+  expect(fifth.output).toContain('authored here');
   const { query } = await finalState();
   const { total, individual } = (await query.staking.erasRewardPoints(era)).toJSON();
   const pot = (await query.staking.erasValidatorReward(era)).unwrap().toBigInt();
