@@ -74,7 +74,7 @@ export function devMethods(sealer: Sealer, control: Control): MethodGroup {
       const { NamedStorage } = await import('./named-storage.ts');
       named = { metadata, storage: new NamedStorage(scale.bytes.decode(metadata)) };
     }
-    return named.storage.edits(values);
+    return named.storage.edits(values, chain.state(chain.best.hash));
   }
 
   return {
