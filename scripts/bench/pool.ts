@@ -2,9 +2,7 @@
 // that the time is the pool's own; the last job is on a real node.
 import { TransactionPool, type Validator } from '../../node/service/pool/index.ts';
 import { configureLogs } from '../../node/support/log.ts';
-import { concatBytes } from '../../primitives/bytes.ts';
 import { blake2_256 } from '../../primitives/hash.ts';
-import { u32 } from '../../primitives/scale/index.ts';
 import { fundingEdit } from '../transfer-load.ts';
 import { withNode } from '../with-node.ts';
 import { inFlight, milliseconds, repeat } from './measure.ts';
@@ -13,14 +11,15 @@ import { senderKeys, signerFor } from './senders.ts';
 
 const LIMIT = 8192;
 const SIZE = 16;
+const TAG_SIZE = 36;
 const SAMPLES = 3;
 /** n log n gives 13, caches that the larger pool outgrows add to that, and n² gives 100. */
 const MAX_RATIO = 30;
 
-const accountOf = (who: number) => concatBytes(u32.encode(who), new Uint8Array(28));
-
 function transaction(who: number, nonce: number, priority = 1, size = SIZE): Uint8Array {
-  return concatBytes(...[who, nonce, priority].map((n) => u32.encode(n)), new Uint8Array(size - 12));
+  const words = new Uint32Array(size / 4);
+  words.set([who, nonce, priority]);
+  return new Uint8Array(words.buffer);
 }
 
 /** A pool of `n`, on a chain where each account is at the nonce that `nonces` gives, or at 0. */
@@ -31,8 +30,8 @@ class Model {
 
   constructor(n: number) {
     const validate: Validator['validate'] = ({ bytes }) => {
-      const [who = 0, nonce = 0, priority = 0] = [0, 4, 8].map((at) => u32.decode(bytes.slice(at, at + 4)));
-      const tag = (of: number) => concatBytes(accountOf(who), u32.encode(of));
+      const [who = 0, nonce = 0, priority = 0] = new Uint32Array(bytes.buffer, 0, 3);
+      const tag = (of: number) => transaction(who, of, 0, TAG_SIZE);
       const requires = nonce > (this.nonces.get(who) ?? 0) ? [tag(nonce - 1)] : [];
       const value = { priority: BigInt(priority), provides: [tag(nonce)], requires };
       return { ok: true, value: { ...value, longevity: 64n, propagate: true } };

@@ -168,7 +168,7 @@ test('a disk that fills while the node runs, and is still full at the next start
   const sealed = [];
   await expect(async () => {
     for (;;) sealed.push(await client.call('dev_newBlock'));
-  }).rejects.toThrow();
+  }).rejects.toThrow(/Lost the node|disk/);
   expectOneMessage(await node.exited, /^error: The disk that holds .* is full/);
   expectOneMessage(
     await runLoam(flags(basePath), behind('ulimit -f 8; exec')),

@@ -22,7 +22,9 @@ export async function useDevNode() {
   const node = await startLoam(FLAGS);
   const [api, rpc] = await Promise.all([connectApi(node.url), RpcClient.connect(node.url)]);
   const start = await rpc.call('dev_snapshot');
-  afterEach(() => rpc.call('dev_revert', start));
+  // polkadot-js answers from its subscriptions, and their news comes on another socket than a control's reply.
+  const apiCaughtUp = () => api.rpc.system.name();
+  afterEach(() => rpc.call('dev_revert', start).then(apiCaughtUp));
   afterAll(() => api.disconnect().then(() => node.stop()));
 
   const numberOf = async (hash) => Number((await rpc.call('chain_getHeader', hash)).number);
@@ -38,7 +40,9 @@ export async function useDevNode() {
     seal: (count = 1) => rpc.call('dev_newBlock', { count }),
     free: async (who) => (await api.query.system.account(who)).data.free.toBigInt(),
     /** One LOAM from Alice to Bob. */
-    transfer: (options) =>
-      api.tx.balances.transferKeepAlive(bob.address, LOAM).signAsync(alice, { era: 0, ...options }),
+    async transfer(options) {
+      await apiCaughtUp();
+      return api.tx.balances.transferKeepAlive(bob.address, LOAM).signAsync(alice, { era: 0, ...options });
+    },
   };
 }

@@ -13,5 +13,6 @@ export default function setup() {
   const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'loam-tests-'));
   process.env.TMPDIR = scratch;
   process.env.XDG_DATA_HOME = scratch;
-  return () => fs.rmSync(scratch, { recursive: true, force: true });
+  // Not `rmSync`: the last worker is still stopping, and would be reported as stuck while this thread is blocked.
+  return () => fs.promises.rm(scratch, { recursive: true, force: true });
 }

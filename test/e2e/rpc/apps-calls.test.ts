@@ -304,7 +304,7 @@ describe('the pages of Apps', () => {
     const outcome = (name) =>
       node.call('state_call', name, '0x').then(
         () => '',
-        ({ message }) => message.replace(name, ''),
+        ({ message }) => message.replaceAll(name, ''),
       );
     const missing = await outcome('No_such');
     for (const { meta } of calls) expect(await outcome(meta.name), meta.name).not.toBe(missing);

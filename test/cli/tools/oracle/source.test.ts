@@ -105,7 +105,10 @@ describe('a source', () => {
   );
 
   it('says how long to stay away', () =>
-    expect(read('/limited')).rejects.toMatchObject({ message: /429/, retryAfterMs: 7000 }));
+    expect(read('/limited')).rejects.toMatchObject({
+      message: expect.stringContaining('429'),
+      retryAfterMs: 7000,
+    }));
 
   it('is believed for an hour at most', () =>
     expect(read('/banned')).rejects.toMatchObject({ retryAfterMs: 3_600_000 }));
