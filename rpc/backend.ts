@@ -119,6 +119,8 @@ export interface KeysBackend {
   has(type: string, publicKey: Uint8Array): boolean;
   /** Makes a key of each session key type, and gives their public keys joined. */
   rotate(): Uint8Array;
+  /** The same, with the proof that the account `owner` may register them. */
+  rotateFor(owner: Uint8Array): { keys: Uint8Array; proof: Uint8Array };
 }
 
 export interface NodeInfo {

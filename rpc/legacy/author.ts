@@ -1,4 +1,4 @@
-import { EngineId } from '../../primitives/block/index.ts';
+import { DecodedSessionKeys } from '../../primitives/consensus/session-keys.ts';
 import { blake2_256 } from '../../primitives/hash.ts';
 import { toHex } from '../../primitives/hex.ts';
 import * as scale from '../../primitives/scale/index.ts';
@@ -11,13 +11,15 @@ import { refusalError } from '../refusal.ts';
 import { failingAs } from './client-error.ts';
 
 const AUTHOR_ERROR = 1040;
-/** Each public key with its type, which has four letters as an engine's id has. */
-const DecodedSessionKeys = scale.option(scale.vec(scale.tuple(scale.bytes, EngineId)));
 
 const keyType: p.Param<string> = (value, name) =>
   typeof value === 'string' && /^[!-~]{4}$/.test(value)
     ? value
     : p.refuse(name, 'a key type of four characters, such as babe or gran', value);
+
+/** Substrate takes any bytes, since it is the runtime that knows how long an account is. */
+const encodedAccount: p.Param<Uint8Array> = (value, name) =>
+  typeof value === 'string' && /^(0x|[\da-f]+$)/i.test(value) ? p.bytes(value, name) : p.account(value, name);
 
 const hashOrExtrinsic = p.object({ hash: p.optional(p.hash), extrinsic: p.optional(p.bytes) });
 const transactionHash: p.Param<Uint8Array> = (value, name) => {
@@ -85,7 +87,21 @@ export function authorMethods({ pool, keys, chain, call }: Backend): MethodGroup
       run: ({ keyType, suri, publicKey }) => usingKeys(() => keys.insert(keyType, suri, publicKey)),
     }),
 
-    author_rotateKeys: method({ unsafe: true, params: {}, run: () => usingKeys(() => toHex(keys.rotate())) }),
+    author_rotateKeys: method({
+      unsafe: true,
+      params: {},
+      run: () => usingKeys(() => toHex(keys.rotate())),
+    }),
+
+    author_rotateKeysWithOwner: method({
+      unsafe: true,
+      params: { owner: encodedAccount },
+      run: ({ owner }) =>
+        usingKeys(() => {
+          const made = keys.rotateFor(owner);
+          return { keys: toHex(made.keys), proof: toHex(made.proof) };
+        }),
+    }),
 
     author_hasKey: method({
       unsafe: true,

@@ -238,15 +238,15 @@ describe('dev_setOffline', () => {
 it('authors for a new validator whose keys it made, and skips one whose keys it lacks', async () => {
   const strangers = `0x${Buffer.concat([bob.publicKey.toReversed(), alice.publicKey]).toString('hex')}`;
   const joiners = [
-    ['//Eve', await rpc.call('author_rotateKeys')],
-    ['//Ferdie', strangers],
+    ['//Eve', await rpc.call('author_rotateKeysWithOwner', devPair('//Eve').address)],
+    ['//Ferdie', { keys: strangers, proof: '0x' }],
   ];
   await asRoot(api.tx.staking.setValidatorCount(6));
-  for (const [origin, keys] of joiners) {
+  for (const [origin, { keys, proof }] of joiners) {
     const { staking, session, utility } = api.tx;
     const join = utility.batchAll([
       staking.bond(1000n * LOAM, 'Staked'),
-      session.setKeys(keys, '0x'),
+      session.setKeys(keys, proof),
       staking.validate({}),
     ]);
     expect(await rpc.call('dev_dispatch', { origin, call: join.method.toHex() })).toMatchObject({
@@ -408,7 +408,7 @@ describe('a bad argument', () => {
     ['dev_setStorage', [{ System: { Acount: [] } }], /values.System has "Acount"/],
     ['dev_setStorage', [{ System: { Account: [[[], {}]] } }], /Account\[0\]\[0\] has 0 keys/],
     ['dev_setStorage', [account({ data: { fre: 1 } })], /Account\[0\]\[1\].data has "fre"/],
-    ['dev_setStorage', [account({ nonce: 'x' })], /Account\[0\]\[1\] does not fit/],
+    ['dev_setStorage', [account({ nonce: 'x' })], /Account\[0\]\[1\].nonce must be a whole number/],
     ['dev_setStorage', [{ Session: { CurrentIndex: '0x01' } }], /CurrentIndex/],
     ['dev_setStorage', [proxies([[{ proxyTyp: 'Staking' }], 0])], /\[1\]\[0\]\[0\] has "proxyTyp"/],
     ['dev_setStorage', [proxies([[], 0, 0])], /Proxies\[0\]\[1\] has 3 items/],

@@ -5,6 +5,7 @@ import {
   atGenesisPath,
   bytesEqual,
   call,
+  ensure,
   ensureSigned,
   genesis,
   host,
@@ -18,9 +19,10 @@ import {
 } from '../../frame/index.ts';
 import type { SessionInterface } from '../interfaces/index.ts';
 import { incProviders, System } from '../system/index.ts';
+import { weights as systemWeights } from '../system/weights.ts';
 import { disable, disablingLimit } from './disabling.ts';
-import { purgeKeys, setKeys } from './keys.ts';
-import { implement, Keys, KeyType, needs, storage, typedKeys } from './pallet.ts';
+import { provesOwnership, purgeKeys, setKeys } from './keys.ts';
+import { constants, errors, implement, Keys, KeyType, needs, storage, typedKeys } from './pallet.ts';
 import { beginFirstSession, rotateSession } from './rotation.ts';
 import { weights } from './weights.ts';
 
@@ -36,6 +38,8 @@ export const session: SessionInterface = {
 };
 
 const KEYS_LENGTH = 64;
+/** Two signatures. The base weight of an extrinsic pays for one, and more. */
+const PROOF_WEIGHT = 2n * systemWeights.extrinsic.base;
 /** Each entry is an account, the validator that it acts for, and the keys. */
 const GenesisKeys = scale.vec(scale.tuple(AccountId, AccountId, Keys));
 
@@ -78,10 +82,14 @@ export const Session = implement({
   calls: {
     setKeys: call({
       index: 0,
-      docs: 'Sets session keys, as from `author_rotateKeys`, for the session after next. `proof` may be empty.',
+      docs: 'Sets session keys for the session after next. `proof` is checked only with `RequireProof`.',
       args: { keys: Keys, proof: scale.bytes },
-      weight: weights.setKeys.base,
-      run: (origin, { keys }) => setKeys(validatorOf(origin), keys),
+      weight: () => weights.setKeys.base + (constants.requireProof ? PROOF_WEIGHT : 0n),
+      run(origin, { keys, proof }) {
+        const owner = ensureSigned(origin);
+        ensure(!constants.requireProof || provesOwnership(owner, keys, proof), errors.InvalidProof);
+        setKeys(validatorOf(origin), keys);
+      },
     }),
     purgeKeys: call({
       index: 1,

@@ -1,8 +1,24 @@
 // A validator's keys. They keep its account from being deleted, whoever set them.
-import { type AccountId, bytesEqual, ensure } from '../../frame/index.ts';
+import { ownershipStatement } from '../../../primitives/consensus/session-keys.ts';
+import { type AccountId, bytesEqual, ensure, host } from '../../frame/index.ts';
 import type { SessionKeys } from '../interfaces/index.ts';
 import { decConsumers, incConsumers, MAX_CONSUMERS, System } from '../system/index.ts';
 import { errors, storage, typedKeys } from './pallet.ts';
+
+const SIGNATURE_LENGTH = 64;
+
+export function provesOwnership(
+  owner: AccountId,
+  { babe, grandpa }: SessionKeys,
+  proof: Uint8Array,
+): boolean {
+  const statement = ownershipStatement(owner);
+  return (
+    proof.length === 2 * SIGNATURE_LENGTH &&
+    host().sr25519Verify(proof.slice(0, SIGNATURE_LENGTH), statement, babe) &&
+    host().ed25519Verify(proof.slice(SIGNATURE_LENGTH), statement, grandpa)
+  );
+}
 
 function release(keys: SessionKeys): void {
   for (const key of typedKeys(keys)) storage.keyOwner.remove(key);

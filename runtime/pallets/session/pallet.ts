@@ -1,7 +1,15 @@
 import { Perbill } from '../../../primitives/arithmetic/index.ts';
 import { bytesKey, keyBytes } from '../../../primitives/bytes.ts';
 import { BABE_KEY_TYPE, BabeKey, GRANDPA_KEY_TYPE, GrandpaKey } from '../../../primitives/consensus/index.ts';
-import { AccountId, declarePallet, hashers, interfaces, scale, stored } from '../../frame/index.ts';
+import {
+  AccountId,
+  declarePallet,
+  hashers,
+  interfaces,
+  parameter,
+  scale,
+  stored,
+} from '../../frame/index.ts';
 import type {
   KeyedValidator,
   SessionHandler,
@@ -37,7 +45,7 @@ const Disabled = scale.mapped(
   ({ index, severity }): [number, number] => [index, severity],
 );
 
-export const { storage, events, errors, needs, log, implement } = declarePallet('Session', {
+export const { storage, constants, events, errors, needs, log, implement } = declarePallet('Session', {
   docs: 'Who validates now and next, and with which keys.',
   storageVersion: 1,
   needs: interfaces<{
@@ -46,6 +54,13 @@ export const { storage, events, errors, needs, log, implement } = declarePallet(
     manager?: SessionManager;
     handlers: readonly SessionHandler[];
   }>(),
+  constants: {
+    requireProof: parameter(
+      scale.bool,
+      false,
+      'Whether `set_keys` checks its proof, as from `author_rotateKeysWithOwner`.',
+    ),
+  },
   storage: {
     validators: stored.value(scale.vec(AccountId)).orDefault().docs("This session's validators."),
     currentIndex: stored.value(scale.u32).orDefault().docs("This session's number."),
@@ -76,7 +91,7 @@ export const { storage, events, errors, needs, log, implement } = declarePallet(
     },
   },
   errors: {
-    InvalidProof: 'Never raised: the proof is not checked.',
+    InvalidProof: 'The proof is not for these keys and this sender. Raised only with `RequireProof`.',
     NoAssociatedValidatorId: 'Never raised: every account may have keys.',
     DuplicatedKey: 'Another validator has one of these keys.',
     NoKeys: 'The account has set no keys.',

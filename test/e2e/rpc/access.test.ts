@@ -98,7 +98,14 @@ describe('an external server', () => {
     const { methods } = await node.call('rpc_methods');
     const controls = methods.filter((name) => /^(dev|engine)_/.test(name));
     expect(controls).toContain('dev_setStorage');
-    const author = ['removeExtrinsic', 'insertKey', 'rotateKeys', 'hasKey', 'hasSessionKeys'];
+    const author = [
+      'removeExtrinsic',
+      'insertKey',
+      'rotateKeys',
+      'rotateKeysWithOwner',
+      'hasKey',
+      'hasSessionKeys',
+    ];
     const system = [
       'peers',
       'addReservedPeer',

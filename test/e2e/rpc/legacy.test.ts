@@ -1,5 +1,6 @@
 // Each legacy method's shape on the wire. Expected values come from polkadot-js and polkadot-api.
-import { hexToU8a, stringToHex, u8aToHex } from '@polkadot/util';
+import { hexToU8a, stringToHex, u8aConcat, u8aToHex } from '@polkadot/util';
+import { ed25519Verify, sr25519Verify } from '@polkadot/util-crypto';
 import { validateProofs } from '@polkadot-api/substrate-bindings';
 import { describe, expect, test } from 'vitest';
 import { devPair, LOAM } from '../../support/polkadot-js.ts';
@@ -17,7 +18,14 @@ import {
   useDevNode,
 } from './dev-node.ts';
 
-const node = useDevNode(['--sealing', 'manual', '--tx-ban-seconds', '60']);
+const node = useDevNode([
+  '--sealing',
+  'manual',
+  '--tx-ban-seconds',
+  '60',
+  '--set',
+  'session.requireProof=true',
+]);
 const { call } = node;
 const headerHash = (json) => node.api.createType('Header', json).hash.toHex();
 const u32Hex = (number) => u8aToHex(node.api.createType('u32', number).toU8a());
@@ -326,6 +334,27 @@ describe('author_', () => {
     expect(await call('author_hasSessionKeys', keys)).toBe(true);
     expect(await call('author_hasSessionKeys', keys.slice(0, 66) + '11'.repeat(32))).toBe(false);
     expect((await failure(call('author_hasSessionKeys', '0x11'))).code).toBe(1040);
+  });
+
+  test('keys for an owner come with a proof, which setKeys can require', async () => {
+    const owner = devPair('//Eve');
+    const { keys, proof } = await call('author_rotateKeysWithOwner', u8aToHex(owner.publicKey));
+    expect(await call('author_hasSessionKeys', keys)).toBe(true);
+    const [publicKeys, signatures] = [hexToU8a(keys), hexToU8a(proof)];
+    const statement = u8aConcat('POP_', owner.publicKey);
+    expect([
+      sr25519Verify(statement, signatures.subarray(0, 64), publicKeys.subarray(0, 32)),
+      ed25519Verify(statement, signatures.subarray(64), publicKeys.subarray(32)),
+    ]).toEqual([true, true]);
+
+    const setKeys = async (sender, made) => {
+      const encoded = node.api.tx.session.setKeys(made.keys, made.proof).method.toHex();
+      return (await call('dev_dispatch', { origin: sender.address, call: encoded })).error;
+    };
+    expect(await setKeys(owner, { keys, proof: '0x' })).toBe('Session.InvalidProof');
+    expect(await setKeys(alice, { keys, proof })).toBe('Session.InvalidProof');
+    expect(await setKeys(owner, { keys, proof })).toBeUndefined();
+    expect(await setKeys(alice, await call('author_rotateKeysWithOwner', alice.address))).toBeUndefined();
   });
 
   test('a wrong secret is refused, and shows in neither the error nor the log', async () => {

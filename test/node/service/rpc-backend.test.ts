@@ -324,6 +324,23 @@ describe('broadcasts', () => {
   });
 });
 
+test('a runtime whose SessionKeys API has version 2 makes the proof itself', async () => {
+  const version = [12, ...keyBytes('toy'), 12, ...keyBytes('toy'), ...Array(3).fill([1, 0, 0, 0]).flat()];
+  const sessionKeysApi = [0xab, 0x3c, 0x05, 0x72, 0x29, 0x1f, 0xeb, 0x8b, 2, 0, 0, 0];
+  // The keys are one byte, and the proof is the call's own input: the owner, and no seed.
+  const code = bundleOf(`
+    Core_version: () => Uint8Array.of(${version}, 4, ${sessionKeysApi}, 1, 0, 0, 0, 1),
+    SessionKeys_generate_session_keys: (input) => Uint8Array.of(4, 7, input.length * 4, ...input),`);
+  const chain = await openToyChain();
+  addBlock(chain, chain.best, [edit(':code', code)]);
+  const client = await serve(chain);
+  expect(await client.call('author_rotateKeysWithOwner', '0xabcd')).toEqual({
+    keys: '0x07',
+    proof: '0x08abcd00',
+  });
+  expect(await client.call('author_rotateKeys')).toBe('0x07');
+});
+
 test('a full pool refuses with 1016, or with a dropped event', async () => {
   const client = await serve(await openToyChain(), { pool: { ...DEFAULT_POOL, maxCount: 1 } });
   await client.call('author_submitExtrinsic', '0x01');

@@ -173,6 +173,35 @@ describe('validators', () => {
 });
 
 describe('session keys', () => {
+  const { keys, babe, grandpa } = members[6];
+  const proofFor = (owner) =>
+    concatBytes(...[babe, grandpa].map((pair) => pair.sign(concatBytes(utf8Encode('POP_'), owner))));
+  const good = proofFor(eve);
+  const badProofs = [
+    new Uint8Array(0),
+    Uint8Array.of(0),
+    proofFor(bob),
+    concatBytes(good, Uint8Array.of(0)),
+    good.with(0, good[0] ^ 1),
+    good.with(64, good[64] ^ 1),
+  ];
+
+  it('are set whatever their proof', () => {
+    const chain = baseChain();
+    for (const proof of [good, ...badProofs]) chain.call(eve, Session.calls.setKeys({ keys, proof }));
+    expect(Session.storage.nextKeys.get(eve)).toEqual(keys);
+  });
+
+  it('with requireProof, are set only if each has signed for the sender', () => {
+    const initial = members.slice(0, 4).map(({ who, keys }) => [who, who, keys]);
+    const chain = baseChain({ genesis: { session: { keys: initial, requireProof: true } } });
+    for (const proof of badProofs) {
+      expect(chain.tryCall(eve, Session.calls.setKeys({ keys, proof }))).toBe('Session.InvalidProof');
+    }
+    chain.call(eve, Session.calls.setKeys({ keys, proof: good }));
+    expect(Session.storage.nextKeys.get(eve)).toEqual(keys);
+  });
+
   it('belong to one account, and keep it alive until purged', () => {
     const chain = baseChain();
     const leave = Balances.calls.transferAll({ dest: id(bob), keepAlive: false });
