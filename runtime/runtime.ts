@@ -5,11 +5,13 @@ import { Authorship, authorship } from './pallets/authorship/index.ts';
 import { Babe, babeSessionHandler, epochSchedule, slotAuthor, slotClock } from './pallets/babe/index.ts';
 import { Balances, currency, feeCurrency, holdCurrency, reserves } from './pallets/balances/index.ts';
 import { ChainlinkFeed } from './pallets/chainlink-feed/index.ts';
+import { DelegatedStaking, delegations } from './pallets/delegated-staking/index.ts';
 import { DevControls } from './pallets/dev-controls/index.ts';
 import { Grandpa, grandpaSessionHandler } from './pallets/grandpa/index.ts';
 import { Historical, historicalSessionHandler, keyOwnership } from './pallets/historical/index.ts';
 import { Identity } from './pallets/identity/index.ts';
 import { Multisig } from './pallets/multisig/index.ts';
+import { NominationPools, poolStakeOwner } from './pallets/nomination-pools/index.ts';
 import { Offences, offences } from './pallets/offences/index.ts';
 import { ProxyPallet } from './pallets/proxy/index.ts';
 import { Session, session } from './pallets/session/index.ts';
@@ -19,6 +21,7 @@ import {
   stakingOffenceHandler,
   stakingScores,
   stakingSessionManager,
+  virtualStaking,
 } from './pallets/staking/index.ts';
 import { Sudo } from './pallets/sudo/index.ts';
 import { System, systemExtensions } from './pallets/system/index.ts';
@@ -28,6 +31,8 @@ import { Utility } from './pallets/utility/index.ts';
 import { sortedVoters, VoterList } from './pallets/voter-list/index.ts';
 
 const reporting = { keyOwnership, offences, authorship };
+const pooling = { currency, holds: holdCurrency, staking: virtualStaking };
+const poolsRequire = [Balances, Staking.with({ needs: { currency, virtualStakeOwner: poolStakeOwner } })];
 
 export default defineRuntime({
   version: { specName: 'loam', specVersion: 2 },
@@ -45,7 +50,11 @@ export default defineRuntime({
       sessionLength: epochSchedule,
       voterList: sortedVoters,
       slashListeners: [],
+      virtualStakeOwner: poolStakeOwner,
     }),
+    // Before Session, whose genesis holds the first election.
+    optional(NominationPools.at(17, { ...pooling, delegations }), [...poolsRequire, DelegatedStaking]),
+    optional(DelegatedStaking.at(18, pooling), [...poolsRequire, NominationPools]),
     Offences.at(7, { handler: stakingOffenceHandler }),
     Historical.at(8, { session }),
     Session.at(9, {

@@ -11,9 +11,12 @@ interface AnyPallet {
 
 const definitionOf = (pallet: AnyPallet): PalletDefinition => pallet.with({}).pallet;
 
-/** `requires` names the pallets that supply its needs. Another pallet of the same name does not count. */
-export function optional(mount: Mount, requires: readonly AnyPallet[]): Mount {
-  return { ...mount, requires: requires.map(definitionOf) };
+/**
+ * `requires` names the pallets that supply its needs. Another pallet of the same name does not count. One that is
+ * named as `pallet.with({ needs })` counts only while it has those very needs.
+ */
+export function optional(mount: Mount, requires: readonly (AnyPallet | Configuration)[]): Mount {
+  return { ...mount, requires: requires.map((each) => ('with' in each ? each.with({}) : each)) };
 }
 
 /** Whether the running runtime has this very pallet. What an optional pallet offers to others must ask. */
@@ -28,13 +31,19 @@ function claimsOf({ pallet, index }: Mount): string[] {
   return [`name ${pallet.configKey}`, `index ${index}`, ...apis];
 }
 
+function meets(mount: Mount, { pallet, needs }: Configuration): boolean {
+  return (
+    mount.pallet === pallet &&
+    Object.entries(needs).every(([key, need]) => Reflect.get(mount.needs, key) === need)
+  );
+}
+
 /** The list, without the optional pallets that it has no room for. */
 export function fitting(mounts: readonly Mount[]): readonly Mount[] {
   const taken = new Set(mounts.filter(({ requires }) => !requires).flatMap(claimsOf));
-  const present = new Set(mounts.map(({ pallet }) => pallet));
   const fits = (mount: Mount) =>
     !mount.requires ||
-    (mount.requires.every((pallet) => present.has(pallet)) &&
+    (mount.requires.every((required) => mounts.some((other) => meets(other, required))) &&
       !claimsOf(mount).some((claim) => taken.has(claim)));
   const kept = mounts.filter(fits);
   return kept.length === mounts.length ? mounts : fitting(kept);

@@ -96,7 +96,7 @@ export interface Configuration {
 export interface Mount extends Configuration {
   readonly index: number;
   /** Only an optional pallet has this: see `optional`. */
-  readonly requires?: readonly PalletDefinition[];
+  readonly requires?: readonly Configuration[];
 }
 
 type ConstantValues<Constants> = {

@@ -5,12 +5,14 @@ export { Authorship, authorship } from './authorship/index.ts';
 export { Babe, babeSessionHandler, epochSchedule, slotAuthor, slotClock } from './babe/index.ts';
 export { Balances, currency, feeCurrency, holdCurrency, reserves } from './balances/index.ts';
 export { ChainlinkFeed, feedOracle } from './chainlink-feed/index.ts';
+export { DelegatedStaking, delegations } from './delegated-staking/index.ts';
 export { DevControls } from './dev-controls/index.ts';
 export { Grandpa, grandpaSessionHandler } from './grandpa/index.ts';
 export { Historical, historicalSessionHandler, keyOwnership } from './historical/index.ts';
 export { Identity } from './identity/index.ts';
 export type * from './interfaces/index.ts';
 export { Multisig } from './multisig/index.ts';
+export { NominationPools, poolStakeOwner } from './nomination-pools/index.ts';
 export { Offences, offences } from './offences/index.ts';
 export {
   defaultProxyTypes,
@@ -27,6 +29,7 @@ export {
   stakingOffenceHandler,
   stakingScores,
   stakingSessionManager,
+  virtualStaking,
 } from './staking/index.ts';
 export { Sudo } from './sudo/index.ts';
 export {

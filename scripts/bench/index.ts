@@ -14,6 +14,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   'dev-chains': () => import('./dev-chains/index.ts'),
   'full-blocks': () => import('./full-blocks.ts'),
   election: () => import('./election.ts'),
+  'nomination-pools': () => import('./nomination-pools.ts'),
   'dev-controls': () => import('./dev-controls.ts'),
   growth: () => import('./growth.ts'),
   network: () => import('./network.ts'),

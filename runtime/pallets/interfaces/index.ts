@@ -3,6 +3,7 @@ export type * from './authorship.ts';
 export type * from './currency.ts';
 export type * from './feed.ts';
 export type * from './offences.ts';
+export type * from './pools.ts';
 export type * from './session.ts';
 export type * from './staking.ts';
 export type * from './time.ts';

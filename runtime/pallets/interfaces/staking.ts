@@ -16,7 +16,7 @@ export interface StakingInterface {
   controllerOf(stash: Uint8Array): Uint8Array | undefined;
   /** The active stake, which the next election would expose; 0 if the account is not a stash. */
   slashableBalance(stash: Uint8Array): bigint;
-  /** Frees the whole bond at once. Throws `Staking.NotStash`. */
+  /** Frees the whole bond at once. Throws `Staking.NotStash`, or for a pool `VirtualStakerNotAllowed`. */
   forceUnstake(stash: Uint8Array): void;
 }
 

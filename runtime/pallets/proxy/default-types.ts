@@ -1,6 +1,7 @@
 // The proxy types of a runtime that supplies none. A pallet listed here need not be in the runtime.
 import { ChainlinkFeed } from '../chainlink-feed/index.ts';
 import { Identity } from '../identity/index.ts';
+import { NominationPools } from '../nomination-pools/index.ts';
 import { Session } from '../session/index.ts';
 import { Staking } from '../staking/index.ts';
 import { System } from '../system/index.ts';
@@ -10,7 +11,7 @@ import type { Allowed, ProxyTypeDeclaration } from './types.ts';
 
 const [proxy, feed, identity] = [implementation.calls, ChainlinkFeed.calls, Identity.calls];
 
-const staking = [Staking, Session, VoterList];
+const staking = [Staking, Session, VoterList, NominationPools];
 
 const nonTransfer: Allowed[] = [
   ...staking,
@@ -60,4 +61,5 @@ export const defaultProxyTypes = {
   Staking: declared(2, staking),
   Oracle: declared(3, [feed.submit]),
   CancelProxy: declared(4, [proxy.rejectAnnouncement]),
+  NominationPools: declared(5, [NominationPools]),
 } as const;

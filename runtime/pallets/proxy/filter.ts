@@ -7,6 +7,7 @@ import { callBuilder } from '../../frame/call.ts';
 import type { RuntimeCall } from '../../frame/index.ts';
 import { isMounted } from '../../frame/optional.ts';
 import { Identity } from '../identity/index.ts';
+import { NominationPools } from '../nomination-pools/index.ts';
 import { Utility } from '../utility/index.ts';
 import type { calls } from './calls.ts';
 import { name as pallet } from './pallet.ts';
@@ -23,7 +24,7 @@ const { batch, batchAll, forceBatch, asDerivative } = Utility.calls;
 const KEEP_THE_FILTER = [batch, batchAll, forceBatch, asDerivative];
 
 /** Entries match by name, and a project's own pallet may have taken the name of one of these. */
-const OPTIONAL = [Identity];
+const OPTIONAL = [Identity, NominationPools];
 
 function hasGivenWay(entry: Allowed): boolean {
   const owner = OPTIONAL.find((each) => [each, ...Object.values(each.calls)].some((part) => part === entry));

@@ -8,6 +8,7 @@ export interface ProxyTypeNames {
   Staking: true;
   Oracle: true;
   CancelProxy: true;
+  NominationPools: true;
 }
 
 export type ProxyType = keyof ProxyTypeNames;

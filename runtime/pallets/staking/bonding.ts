@@ -7,6 +7,7 @@ import {
   type Bond,
   bondOfController,
   currentEra,
+  isVirtual,
   lowestBond,
   saveAndRescore,
   takeFromChunks,
@@ -17,7 +18,7 @@ import { ensureNotHeld } from './vivid.ts';
 
 export function bondExtra(bond: Bond, wanted: bigint): void {
   ensureNotHeld(bond, 'running');
-  const amount = min(wanted, formInForce().room(bond.stash, bond.total));
+  const amount = isVirtual(bond.stash) ? wanted : min(wanted, formInForce().room(bond.stash, bond.total));
   bond.total += amount;
   bond.active += amount;
   ensure(bond.active >= lowestBond(), errors.InsufficientBond);

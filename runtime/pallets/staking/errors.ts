@@ -40,4 +40,5 @@ export const declaredErrors = {
   NotVivid: 'The ledger has no vivid term.',
   IssuanceLimitExceeded: 'Total issuance leaves no room under `IssuanceLimit`.',
   NotEnoughFunds: 'The free balance cannot cover the hold that the ledger needs.',
+  VirtualStakerNotAllowed: "The stash is a pool's, whose ledger only the pool may end or change.",
 };

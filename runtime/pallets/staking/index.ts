@@ -18,10 +18,12 @@ import { activeEra, bondOfStash, currentEra, findBond, voteWeight } from './ledg
 import { migrateAllBonds } from './migration.ts';
 import { constants, implement, needs, storage } from './pallet.ts';
 import { minimumNominatorBond, minimumValidatorBond } from './roles.ts';
+import { ensureNotVirtual } from './virtual.ts';
 
 export { stakingSessionManager } from './eras.ts';
 export { stakingAuthorship } from './rewards.ts';
 export { stakingOffenceHandler } from './slashing/offences.ts';
+export { virtualStaking } from './virtual.ts';
 
 export const Staking = implement({
   calls: { ...bondCalls, ...roleCalls, ...settingCalls, ...slashCalls, ...upkeepCalls },
@@ -51,7 +53,10 @@ export const stakingInterface: StakingInterface = {
   },
   controllerOf: (stash) => storage.bonded.get(stash),
   slashableBalance: (stash) => findBond(stash)?.active ?? 0n,
-  forceUnstake: (stash) => removeStaker(bondOfStash(stash)),
+  forceUnstake(stash) {
+    ensureNotVirtual(stash);
+    removeStaker(bondOfStash(stash));
+  },
 };
 
 export const stakingScores: ScoreProvider = {

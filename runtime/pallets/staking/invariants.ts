@@ -3,7 +3,7 @@ import { bytesEqual, bytesKey } from '../../../primitives/bytes.ts';
 import { toHex } from '../../../primitives/hex.ts';
 import { eraHistory } from './eras.ts';
 import { formInForce, otherForm } from './funds.ts';
-import { activeEra, chunksAreSound, currentEra, findBond, unlockingTotal } from './ledger.ts';
+import { activeEra, chunksAreSound, currentEra, findBond, isVirtual, unlockingTotal } from './ledger.ts';
 import { constants, needs, storage } from './pallet.ts';
 import { listSpans, oldestBondedEra } from './slashing/spans.ts';
 import { Exposure, SlashKey } from './types.ts';
@@ -31,7 +31,12 @@ function checkBonds(): void {
     check(isOwnController || !storage.ledger.containsKey(stash), 'A stash must control no other', stash);
     check(bond.total === bond.active + unlockingTotal(bond), "A ledger's parts must sum to its total", stash);
     check(chunksAreSound(bond), 'Chunks must be non-zero, rising by era and within the maximum', stash);
-    check(form.amount(stash) === bond.total, `The ${form.name} must be the ledger's total`, stash);
+    if (isVirtual(stash))
+      check(form.amount(stash) === 0n, `A virtual staker must have no ${form.name}`, stash);
+    else check(form.amount(stash) === bond.total, `The ${form.name} must be the ledger's total`, stash);
+  }
+  for (const stash of storage.virtualStakers.iterKeys()) {
+    check(storage.bonded.containsKey(stash), 'A virtual staker must be a stash', stash);
   }
   for (const holder of form.holders()) {
     check(storage.bonded.containsKey(holder), `Only a stash may have the staking ${form.name}`, holder);

@@ -38,9 +38,12 @@ export function findBond(stash: Uint8Array): Bond | undefined {
   return ledger && bytesEqual(ledger.stash, stash) ? { ...ledger, controller } : undefined;
 }
 
+/** See virtual.ts. */
+export const isVirtual = (stash: Uint8Array): boolean => storage.virtualStakers.containsKey(stash);
+
 export function save(bond: Bond): void {
   storage.ledger.insert(bond.controller, bond);
-  formInForce().set(bond.stash, bond.total);
+  if (!isVirtual(bond.stash)) formInForce().set(bond.stash, bond.total);
 }
 
 /** The least active stake of a bond, with or without a role. */
@@ -61,6 +64,7 @@ export function saveAndRescore(bond: Bond): void {
 
 export function ensureUnpaired(account: Uint8Array): void {
   ensure(!storage.ledger.containsKey(account) && !storage.bonded.containsKey(account), errors.AlreadyPaired);
+  ensure(!needs.virtualStakeOwner?.reserves(account), errors.AlreadyPaired);
 }
 
 export function ensureUnbonded(stash: Uint8Array): void {
@@ -77,6 +81,15 @@ export function createBond(
 ): void {
   const amount = min(value, formInForce().room(stash, 0n));
   ensure(amount >= lowestBond(), errors.InsufficientBond);
+  openBond(stash, controller, amount, payee);
+}
+
+export function openBond(
+  stash: Uint8Array,
+  controller: Uint8Array,
+  amount: bigint,
+  payee: RewardDestination,
+): void {
   storage.bonded.insert(stash, controller);
   storage.payee.insert(stash, payee);
   save({

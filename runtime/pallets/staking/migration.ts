@@ -2,11 +2,12 @@
 import { min } from '../../../primitives/arithmetic/index.ts';
 import { attempt, ensure } from '../../frame/index.ts';
 import { formInForce, otherForm } from './funds.ts';
-import { bondOfStash, shrink } from './ledger.ts';
+import { bondOfStash, isVirtual, shrink } from './ledger.ts';
 import { errors, events, log } from './pallet.ts';
 import { weights } from './weights.ts';
 
 export function migrateCurrency(stash: Uint8Array): void {
+  ensure(!isVirtual(stash), errors.AlreadyMigrated);
   const bond = bondOfStash(stash);
   const [form, other] = [formInForce(), otherForm()];
   ensure(form.amount(stash) !== bond.total || other.amount(stash) > 0n, errors.AlreadyMigrated);

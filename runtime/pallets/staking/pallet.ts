@@ -7,6 +7,7 @@ import type {
   SlashListener,
   SortedList,
   Time,
+  VirtualStakeOwner,
 } from '../interfaces/index.ts';
 import { declaredConstants } from './constants.ts';
 import { declaredErrors } from './errors.ts';
@@ -22,6 +23,8 @@ export interface StakingNeeds {
   sessionLength: SessionLength;
   voterList: SortedList;
   slashListeners: readonly SlashListener[];
+  /** Only a runtime with pools needs it. */
+  virtualStakeOwner?: VirtualStakeOwner;
 }
 
 export const { storage, events, errors, constants, holdReasons, needs, log, implement } = declarePallet(

@@ -1,6 +1,6 @@
 import { Perbill, Percent } from '../../../primitives/arithmetic/index.ts';
 import { AccountId, Balance } from '../../../primitives/block/index.ts';
-import { bool, type Codec, tuple, u32, vec } from '../../../primitives/scale/index.ts';
+import { bool, type Codec, tuple, u32, unit, vec } from '../../../primitives/scale/index.ts';
 import { hashers, stored } from '../../frame/index.ts';
 import { declaredConstants } from './constants.ts';
 import * as types from './types.ts';
@@ -46,6 +46,9 @@ export const declaredStorage = {
   nominators: stored
     .countedMap(account, types.nominations(declaredConstants.maxNominations.get))
     .docs('The stashes that nominate, with their targets.'),
+  virtualStakers: stored
+    .countedMap(account, unit)
+    .docs("The pools' stashes, which have a ledger but whose tokens are held in other accounts."),
   minimumActiveStake: value(Balance, 'The least vote weight of a nominator that the last election took in.'),
 
   currentEra: optional(types.EraIndex, 'The last era elected. It leads the active era for one session.'),

@@ -4,6 +4,7 @@ import { consensusCases } from './consensus.ts';
 import { feedCases } from './feeds.ts';
 import { identityCases } from './identity.ts';
 import { multisigCases } from './multisig.ts';
+import { poolCases } from './pools.ts';
 import { proxyCases } from './proxy.ts';
 import { stakingCases } from './staking.ts';
 import { systemCases } from './system.ts';
@@ -11,6 +12,7 @@ import { systemCases } from './system.ts';
 export const CASES: readonly Case[] = [
   ...balancesCases,
   ...stakingCases,
+  ...poolCases,
   ...proxyCases,
   ...multisigCases,
   ...identityCases,

@@ -15,7 +15,7 @@ const activeEra = () => storage.activeEra.get()?.index ?? 0;
 /** A second account for each user that a case uses. */
 const partner = (index: number) => user(USERS - 1 - index);
 
-function candidates(count: number) {
+export function candidates(count: number) {
   return times(count, (i) => {
     const who = named('candidate', i);
     if (currency.freeBalance(who) === 0n) {

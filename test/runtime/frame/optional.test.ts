@@ -60,6 +60,16 @@ test('no other pallet gives way, and one that did cannot be configured', () => {
   );
 });
 
+test('a pallet that is required with certain needs counts only while it has them', () => {
+  const [teller, other] = [{}, {}];
+  const runtime = defineRuntime({
+    version,
+    pallets: [System.at(0), Bank.at(1, { teller }), optional(Solo.at(5), [Bank.with({ needs: { teller } })])],
+  });
+  const withNeeds = (needs) => layout(runtime.extend({ configure: [Bank.with({ needs })] }));
+  expect([{ other }, { teller: other }].map(withNeeds)).toEqual(['Bank1 Solo5', 'Bank1']);
+});
+
 test('a pallet of the same name does not count as mounted', () => {
   const Mine = pallet('Solo');
   testChain({ runtime: base.extend({ add: [Mine.at(50)] }) });

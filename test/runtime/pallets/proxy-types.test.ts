@@ -83,6 +83,7 @@ describe("a runtime's own proxy types", () => {
       'Staking 2',
       'Oracle 3',
       'CancelProxy 4',
+      'NominationPools 5',
     ]);
   });
 

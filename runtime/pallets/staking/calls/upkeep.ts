@@ -11,6 +11,7 @@ import { migrateCurrency } from '../migration.ts';
 import { constants, errors, events, needs, storage } from '../pallet.ts';
 import { restoreLedger } from '../restore.ts';
 import { UnlockChunk } from '../types.ts';
+import { ensureNotVirtual } from '../virtual.ts';
 import { weights } from '../weights.ts';
 
 export const upkeepCalls = {
@@ -21,6 +22,7 @@ export const upkeepCalls = {
     weight: weights.removeStaker.base,
     run(origin, { stash }) {
       ensureRoot(origin);
+      ensureNotVirtual(stash);
       removeStaker(bondOfStash(stash));
     },
   }),
@@ -31,6 +33,7 @@ export const upkeepCalls = {
     weight: weights.removeStaker.base,
     run(origin, { stash }) {
       ensureSigned(origin);
+      ensureNotVirtual(stash);
       const bond = bondOfStash(stash);
       ensure(min(wholeBalance(stash), bond.total) < needs.currency.existentialDeposit(), errors.FundedTarget);
       removeStaker(bond);
@@ -68,6 +71,7 @@ export const upkeepCalls = {
     weight: weights.repairLedger.base,
     run(origin, { stash, maybeController, maybeTotal, maybeUnlocking = [] }) {
       ensureRoot(origin);
+      ensureNotVirtual(stash);
       restoreLedger(stash, { controller: maybeController, total: maybeTotal, unlocking: maybeUnlocking });
     },
   }),
@@ -89,6 +93,7 @@ export const upkeepCalls = {
     weight: weights.repairLedger.base,
     run(origin, { stash }) {
       ensureSigned(origin);
+      ensureNotVirtual(stash);
       const bond = bondOfStash(stash);
       const balance = formInForce().backing(stash);
       ensure(bond.total > balance, errors.BoundNotMet);

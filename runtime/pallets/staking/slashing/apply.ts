@@ -3,10 +3,10 @@ import { isExhaustion } from '../../../frame/failure.ts';
 import { attempt, transactional } from '../../../frame/index.ts';
 import type { AppliedSlash } from '../../interfaces/index.ts';
 import { formInForce } from '../funds.ts';
-import { type Bond, findBond, save } from '../ledger.ts';
+import { type Bond, findBond, isVirtual, save } from '../ledger.ts';
 import { slashLedger } from '../ledger-slash.ts';
 import { constants, events, log, needs } from '../pallet.ts';
-import type { UnappliedSlash } from '../types.ts';
+import type { UnappliedSlash, UnlockChunk } from '../types.ts';
 
 /** Slashes run as a block begins, where an error about an account broken by raw writes would halt the chain. */
 function seize(bond: Bond, amount: bigint): bigint | undefined {
@@ -21,15 +21,24 @@ function seize(bond: Bond, amount: bigint): bigint | undefined {
 }
 
 /** If a listener's fault ended the block, no block could start the era, nor carry the upgrade that mends it. */
-function tellListeners(slash: AppliedSlash): void {
-  for (const listener of needs.slashListeners) {
-    try {
-      transactional(() => listener.onSlash(slash));
-    } catch (error) {
-      if (isExhaustion(error)) throw error;
-      log.error('A listener failed on the slash of', slash.stash, 'and its changes were undone:', error);
-    }
+function tell<Slash extends AppliedSlash>(
+  listener: { onSlash(slash: Slash): void } | undefined,
+  slash: Slash,
+): void {
+  try {
+    transactional(() => listener?.onSlash(slash));
+  } catch (error) {
+    if (isExhaustion(error)) throw error;
+    log.error('A listener failed on the slash of', slash.stash, 'and its changes were undone:', error);
   }
+}
+
+/** The chunks that a slash has changed, with what remains of each. */
+function reachedChunks(before: readonly UnlockChunk[], after: readonly UnlockChunk[]): UnlockChunk[] {
+  return before.flatMap(({ era, value }) => {
+    const left = after.find((chunk) => chunk.era === era)?.value ?? 0n;
+    return left < value ? [{ era, value: left }] : [];
+  });
 }
 
 /** Takes what a record says is owed. Reporters share its bounty, and the rest goes to the treasury. */
@@ -41,14 +50,22 @@ export function applySlash(record: UnappliedSlash, offenceEra: number): void {
   for (const [stash, owed] of [[record.validator, record.own] as const, ...record.others]) {
     const bond = owed > 0n ? findBond(stash) : undefined;
     if (bond === undefined) continue;
+    const chunks = bond.unlocking.map((chunk) => ({ ...chunk }));
     const amount = slashLedger(bond, owed, currency.existentialDeposit(), liableFrom);
     if (amount === 0n) continue;
-    const seized = seize(bond, amount);
-    if (seized === undefined) continue;
-    taken += seized;
-    bounty = saturatingSub(bounty, amount - seized);
+    const virtual = isVirtual(stash);
+    if (virtual) {
+      save(bond);
+    } else {
+      const seized = seize(bond, amount);
+      if (seized === undefined) continue;
+      taken += seized;
+      bounty = saturatingSub(bounty, amount - seized);
+    }
     events.Slashed({ staker: stash, amount });
-    tellListeners({ stash, amount, active: bond.active, unlocking: bond.unlocking });
+    const slash = { stash, amount, active: bond.active, unlocking: bond.unlocking };
+    if (virtual) tell(needs.virtualStakeOwner, { ...slash, reached: reachedChunks(chunks, bond.unlocking) });
+    for (const listener of needs.slashListeners) tell(listener, slash);
   }
 
   // These mints only hand on what was just destroyed, so the issuance limit has no say in them.

@@ -59,8 +59,10 @@ export function stakingChain(settings = {}, options = {}) {
     slashListeners = [],
     voterList = {},
     keyed = [A, B, C, D],
+    others = {},
+    add = [],
   } = options;
-  let runtime = loamRuntime.extend({ configure: [Staking.with({ needs: { slashListeners } })] });
+  let runtime = loamRuntime.extend({ add, configure: [Staking.with({ needs: { slashListeners } })] });
   let authorIndex = () => 0;
   let isSound = true;
   let incidents = 0;
@@ -78,6 +80,7 @@ export function stakingChain(settings = {}, options = {}) {
         ...settings,
       },
       voterList,
+      ...others,
     },
     nextBlock: (number) => ({
       digest: [babePreDigestItem(authorIndex(), FIRST_SLOT + BigInt(number))],
@@ -90,6 +93,7 @@ export function stakingChain(settings = {}, options = {}) {
     chain.checkInvariants();
     // The pallet cannot demand this, because Root may lower a balance.
     for (const { stash, total } of storage.ledger.iterValues()) {
+      if (storage.virtualStakers.containsKey(stash)) continue;
       if (!Staking.constants.polkadotRules && total > currency.freeBalance(stash))
         throw new Error(`${names(stash)} has bonded more than it has`);
     }
@@ -151,9 +155,12 @@ export function stakingChain(settings = {}, options = {}) {
       check();
     },
 
-    nextSession(author) {
+    openBlock(author) {
       authorIndex = () => pickAuthor(author);
       chain.nextBlock();
+    },
+    nextSession(author) {
+      self.openBlock(author);
       check();
       return self.taken();
     },
@@ -184,7 +191,7 @@ export function stakingChain(settings = {}, options = {}) {
         Object.fromEntries(CONFIG_OPS.map((key) => [key, op(changes[key])])),
       );
     },
-    offend(validator, percent, { session: index = session.currentIndex(), reporters = [] } = {}) {
+    report(validator, percent, { session: index = session.currentIndex(), reporters = [] } = {}) {
       chain.takeEvents();
       const incident = { kind: 'test:misbehaving', timeSlot: utf8Encode(`${incidents++}`), session: index };
       offences.report(
@@ -192,6 +199,9 @@ export function stakingChain(settings = {}, options = {}) {
         reporters,
       );
       check();
+    },
+    offend(...offence) {
+      self.report(...offence);
       return self.taken();
     },
     setKeys: (who) => self.send(who, Session.calls.setKeys({ keys: keysOf(who), proof: new Uint8Array(0) })),

@@ -60,22 +60,31 @@ test("indices, names and encodings are Substrate's, but for the known difference
     [
       // These have further fields at the end: the page, and the vivid term.
       ...['PayoutStarted', 'Ledger'],
-      // Ours has another index.
-      'NotEnoughFunds',
-      // These serve nomination pools.
-      ...['RewardDestinationRestricted', 'VirtualStakerNotAllowed'],
-      ...['VirtualStakers', 'CounterForVirtualStakers'],
+      // Ours have other indices.
+      ...['NotEnoughFunds', 'VirtualStakerNotAllowed'],
+      // No call can change a pool's payee.
+      'RewardDestinationRestricted',
       // Session keeps this list.
       'DisabledValidators',
     ].sort(),
   );
   expect(differences('VoterList')).toEqual([]);
+  // Substrate has since added `released_balance` to the event, and `SlashTooLow` before these errors.
+  expect(differences('NominationPools')).toEqual([
+    'MemberRemoved',
+    'AlreadyMigrated',
+    'NotMigrated',
+    'NotSupported',
+  ]);
 });
 
-test.each(['Staking', 'VoterList'])('everything in %s has a doc string of its own', (pallet) => {
-  const { docs } = describePallet(ours, pallet);
-  expect(docs.filter((text, index) => text === '' || docs.indexOf(text) !== index)).toEqual([]);
-});
+test.each(['Staking', 'VoterList', 'NominationPools'])(
+  'everything in %s has a doc string of its own',
+  (pallet) => {
+    const { docs } = describePallet(ours, pallet);
+    expect(docs.filter((text, index) => text === '' || docs.indexOf(text) !== index)).toEqual([]);
+  },
+);
 
 test('each call takes either Root or a signer, and refuses the other', () => {
   const chain = stakingChain();
@@ -124,7 +133,7 @@ test("the events and errors past Substrate's keep their indices", () => {
     'CurrencyMigrated StakerRemoved SlashCancelled VividStakingScheduled VividStakingCancelled StakingActiveSet IssuanceLimitReached',
   );
   expect(from(28, errors)).toBe(
-    'AlreadyMigrated InvalidSlashRecord EraNotStarted UnappliedSlashesInPreviousEra StakingInactive InvalidVividMonths VividStakingInProgress NotVivid IssuanceLimitExceeded NotEnoughFunds',
+    'AlreadyMigrated InvalidSlashRecord EraNotStarted UnappliedSlashesInPreviousEra StakingInactive InvalidVividMonths VividStakingInProgress NotVivid IssuanceLimitExceeded NotEnoughFunds VirtualStakerNotAllowed',
   );
 });
 
