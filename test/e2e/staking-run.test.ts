@@ -1,7 +1,7 @@
 // Replays a run that was recorded on a Polkadot SDK runtime, and expects its results to the planck.
-import { expect, onTestFinished, test } from 'vitest';
-import { startLoam } from '../support/node.ts';
-import { connectApi, devPair, errorName, send } from '../support/polkadot-js.ts';
+import { expect, test } from 'vitest';
+import { devPair, errorName, send } from '../support/polkadot-js.ts';
+import { eraSteps, startRecordedChain } from '../support/recorded-run.ts';
 import { loadVectors, noVectors } from '../support/vectors.ts';
 
 const RECORDED_EVENTS = /^(Bonded|Unbonded|Withdrawn|Chilled|Kicked|Rewarded|PayoutStarted|SlashReported)$/;
@@ -44,36 +44,7 @@ function player(api, accounts) {
       return rows;
     },
 
-    async advance(eras) {
-      await api.rpc('dev_advance', { eras, sparse: true });
-      return (await api.query.staking.activeEra()).unwrap().index.toNumber();
-    },
-
-    async reward({ era, pot, points }) {
-      const individual = new Map(Object.entries(points).map(([uri, earned]) => [addresses.get(uri), earned]));
-      const total = Object.values(points).reduce((sum, earned) => sum + earned, 0);
-      const { erasValidatorReward, erasRewardPoints } = api.query.staking;
-      const hex = (type, value) => `0x${Buffer.from(api.createType(type, value).toU8a()).toString('hex')}`;
-      await api.rpc('dev_setStorage', [
-        [erasValidatorReward.key(era), hex('u128', pot)],
-        [erasRewardPoints.key(era), hex('PalletStakingEraRewardPoints', { total, individual })],
-      ]);
-      return null;
-    },
-
-    async exposures(era) {
-      const exposures = {};
-      for (const [key, overview] of await api.query.staking.erasStakersOverview.entries(era)) {
-        const pages = await api.query.staking.erasStakersPaged.entries(era, key.args[1]);
-        const others = pages.flatMap(([, page]) => [...page.unwrap().others]);
-        exposures[shown(key.args[1])] = {
-          total: overview.unwrap().total.toString(),
-          own: overview.unwrap().own.toString(),
-          others: Object.fromEntries(others.map(({ who, value }) => [shown(who), value.toString()])),
-        };
-      }
-      return exposures;
-    },
+    ...eraSteps(api, addresses, shown),
 
     async ledgers() {
       const ledgers = (await api.query.staking.ledger.entries()).map(([, ledger]) => ledger.unwrap());
@@ -95,15 +66,7 @@ test.skipIf(noVectors)(
   'an election, payouts and deferred slashes come out as on a FRAME runtime',
   async () => {
     const { genesis, accounts, steps } = loadVectors('staking-run');
-    const overrides = Object.entries(genesis).flatMap(([key, value]) => [
-      '--set',
-      `${key}=${JSON.stringify(value)}`,
-    ]);
-    const node = await startLoam(['--dev', ...overrides]);
-    onTestFinished(() => node.stop());
-    const api = await connectApi(node.url);
-    onTestFinished(() => api.disconnect());
-
+    const { api } = await startRecordedChain(genesis);
     const play = player(api, accounts);
     for (const [index, step] of steps.entries()) {
       expect(await play[step.do](step.with), `step ${index}, ${step.do}`).toEqual(step.expect);
