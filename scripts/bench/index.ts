@@ -15,6 +15,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   'full-blocks': () => import('./full-blocks.ts'),
   election: () => import('./election.ts'),
   'nomination-pools': () => import('./nomination-pools.ts'),
+  slashes: () => import('./slashes.ts'),
   'dev-controls': () => import('./dev-controls.ts'),
   growth: () => import('./growth.ts'),
   network: () => import('./network.ts'),

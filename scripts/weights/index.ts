@@ -1,4 +1,4 @@
-// `npm run weights -- [pallet...]`: times each call at its worst, and rewrites the pallets' weights.ts.
+// `npm run weights -- [pallet or pallet.entry...]`: times each call at its worst, and rewrites the pallets' weights.ts.
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
@@ -40,7 +40,7 @@ function write(entry: string, terms: Terms): void {
 
 const pallets = process.argv.slice(2);
 const isWanted = (entry: string) =>
-  pallets.length === 0 || pallets.some((pallet) => entry.startsWith(`${pallet}.`));
+  pallets.length === 0 || pallets.some((pallet) => `${entry}.`.startsWith(`${pallet}.`));
 
 configureLogs({ filters: ['error'] });
 const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'loam-weights-'));

@@ -191,6 +191,14 @@ export class Lab {
     }
   }
 
+  /** What the best block says that it weighs, in milliseconds. */
+  blockWeight(): number {
+    const state = this.chain.state(this.chain.best.hash);
+    const host = memoryHost({ storageGet: (key) => state.get(key) });
+    const { normal, operational, mandatory } = this.#within(host, () => System.storage.blockWeight.get());
+    return Number(normal + operational + mandatory) / 1e9;
+  }
+
   #within<T>(host: Host, run: () => T): T {
     return withContext(
       { host, runtime: loamRuntime, parameters: this.#parameters, phase: undefined, strict: true },

@@ -13,7 +13,7 @@ export { LOAM };
 export const SLOT_MS = 3000n;
 export const SLOTS_PER_SESSION = 100n;
 export const VALIDATORS = 8;
-/** A slash takes longer the more nominators it reaches. The weights cover this many. */
+/** Whole pages of them, for payouts. */
 export const NOMINATORS_EACH = 512;
 /** Funded, with no role. */
 export const USERS = 5000;

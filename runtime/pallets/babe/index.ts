@@ -53,8 +53,8 @@ const reports = equivocationReports({
     });
     ensure(holds, errors.InvalidEquivocationProof);
     ensure(sessionOf(epochOf(proof.slot)) === BigInt(session), errors.InvalidKeyOwnershipProof);
-    return { key: proof.offender, timeSlot: Slot.encode(proof.slot) };
   },
+  claim: ({ offender, slot }) => ({ key: offender, timeSlot: Slot.encode(slot) }),
 });
 
 const api = runtimeApi('BabeApi', 2, {

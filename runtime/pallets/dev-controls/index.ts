@@ -25,7 +25,7 @@ import {
   signed,
   stored,
 } from '../../frame/index.ts';
-import type { OffenceReporting, SessionInterface } from '../interfaces/index.ts';
+import type { Offence, OffenceReporting, SessionInterface } from '../interfaces/index.ts';
 import { installCode, withChainParameters } from '../system/code.ts';
 import { blockNumber } from '../system/index.ts';
 import { weights } from './weights.ts';
@@ -75,6 +75,17 @@ function checkEdits(removePrefixes: readonly Uint8Array[], items: readonly Stora
     if (bytesEqual(key, CODE_KEY))
       ensure(value && host().runtimeVersion(withChainParameters(value)), errors.BadCode);
   }
+}
+
+function offenceOf(validator: AccountId, perbill: number): Offence {
+  return {
+    kind: OFFENCE_KIND,
+    // Each report is an incident of its own.
+    timeSlot: scale.u32.encode(blockNumber()),
+    session: needs.session.currentIndex(),
+    offenders: [validator],
+    slashFraction: () => perbill,
+  };
 }
 
 function checkOffence(validator: Uint8Array, perbill: number): void {
@@ -139,7 +150,8 @@ export const DevControls = implement({
       index: 2,
       docs: 'The inherent of `dev_offend`: reports an active validator, to be slashed by these parts per billion.',
       args: { validator: AccountId, perbill: scale.u32 },
-      weight: weights.offend.base,
+      weight: ({ validator, perbill }) =>
+        weights.offend.base + (needs.offences.weigh?.(offenceOf(validator, perbill)) ?? 0n),
       inherent: {
         create(data) {
           const control = controlIn(data);
@@ -151,15 +163,7 @@ export const DevControls = implement({
       run(origin, { validator, perbill }) {
         ensureControl(origin);
         checkOffence(validator, perbill);
-        const offence = {
-          kind: OFFENCE_KIND,
-          // Each report is an incident of its own.
-          timeSlot: scale.u32.encode(blockNumber()),
-          session: needs.session.currentIndex(),
-          offenders: [validator],
-          slashFraction: () => perbill,
-        };
-        needs.offences.report(offence, []);
+        needs.offences.report(offenceOf(validator, perbill), []);
       },
     }),
   },

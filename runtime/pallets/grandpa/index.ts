@@ -48,6 +48,8 @@ const reports = equivocationReports({
       host().ed25519Verify(signature, message, key),
     );
     ensure(holds && servedIn(proof.setId, session), errors.InvalidEquivocationProof);
+  },
+  claim(proof) {
     const { identity, roundNumber } = proof.equivocation.value;
     return { key: identity, timeSlot: SetAndRound.encode([proof.setId, roundNumber]) };
   },

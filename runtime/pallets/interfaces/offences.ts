@@ -6,6 +6,8 @@ export interface OffenceDetails {
 export interface OffenceHandler {
   /** Gets every offender of one kind and time slot so far, oldest first. `fraction` is parts per billion. */
   onOffence(offenders: readonly OffenceDetails[], fraction: number, session: number): void;
+  /** What `onOffence` would weigh for these offenders, at most. Counts as 0 if left out. */
+  weigh?(offenders: readonly Uint8Array[], session: number): bigint;
 }
 
 export interface Offence {
@@ -23,4 +25,6 @@ export interface OffenceReporting {
   /** Returns false, having done nothing, if every offender was reported for that incident before. */
   report(offence: Offence, reporters: readonly Uint8Array[]): boolean;
   isKnown(offence: Offence): boolean;
+  /** What punishing it would weigh, with the incident's earlier offenders. Counts as 0 if left out. */
+  weigh?(offence: Offence): bigint;
 }

@@ -18,6 +18,8 @@ export interface VirtualStaking {
   unbond(stash: Uint8Array, amount: bigint): void;
   /** Drops the matured chunks. The ledger stays even if it is empty, unless `mayEnd`. Returns whether it ended. */
   withdraw(stash: Uint8Array, mayEnd: boolean): boolean;
+  /** What slashes that are overdue add to the weight of `unbond` and `withdraw`. Usually 0. */
+  overdueWeight(): bigint;
   /** Ends the ledger, if there is one, and returns what was left in it. */
   end(stash: Uint8Array): bigint;
   nominate(stash: Uint8Array, targets: readonly Uint8Array[]): void;

@@ -6,7 +6,6 @@ import {
   type AccountId,
   apiMethod,
   attempt,
-  call,
   concatBytes,
   ensure,
   ensureNone,
@@ -17,10 +16,15 @@ import {
   submitUnsigned,
 } from '../../frame/index.ts';
 import type { BlockAuthor, KeyOwnership, Offence, OffenceReporting } from '../interfaces/index.ts';
+import { unboundedCall } from '../system/index.ts';
 import { weights } from './weights.ts';
 
 const HIGHEST_PRIORITY = 0xffff_ffff_ffff_ffffn;
 const REPORT_LIFETIME_BLOCKS = 1024n;
+/** A full branch of a trie. Longer nodes count as several. */
+const PROOF_ITEM_BYTES = 512;
+/** A true proof has about a dozen. Weighing is unpaid, so it does not open a longer one to find the offender. */
+const MOST_OPENED_ITEMS = 32;
 
 export interface EquivocationNeeds {
   keyOwnership: KeyOwnership;
@@ -45,7 +49,9 @@ export interface EquivocationRules<Proof> {
   readonly proofCodec: scale.Codec<Proof>;
   readonly opaqueOwnership: scale.Codec<Uint8Array>;
   /** Throws unless the proof holds and falls in that session. */
-  check(proof: Proof, session: number): { key: Uint8Array; timeSlot: Uint8Array };
+  check(proof: Proof, session: number): void;
+  /** What the proof claims, true or not. */
+  claim(proof: Proof): { key: Uint8Array; timeSlot: Uint8Array };
 }
 
 export function equivocationReports<Proof>(rules: EquivocationRules<Proof>) {
@@ -53,14 +59,21 @@ export function equivocationReports<Proof>(rules: EquivocationRules<Proof>) {
   const args = { equivocationProof: rules.proofCodec, keyOwnerProof: MembershipProof };
   type Evidence = { equivocationProof: Proof; keyOwnerProof: MembershipProof };
 
-  function offenceIn({ equivocationProof, keyOwnerProof }: Evidence): Offence {
+  /** No signature is checked. */
+  function claimedOffence({ equivocationProof, keyOwnerProof }: Evidence): Offence | undefined {
     const { session, validatorCount } = keyOwnerProof;
-    const { key, timeSlot } = rules.check(equivocationProof, session);
+    const { key, timeSlot } = rules.claim(equivocationProof);
     const offender = needs.keyOwnership.ownerOf(keyType, key, keyOwnerProof);
-    ensure(offender, errors.InvalidKeyOwnershipProof);
     // The whole stake is lost once a third of the validators offend together.
     const slashFraction = (count: number) => Perbill.square(Perbill.fromRational(3 * count, validatorCount));
-    return { kind, timeSlot, session, offenders: [offender], slashFraction };
+    return offender && { kind, timeSlot, session, offenders: [offender], slashFraction };
+  }
+
+  function offenceIn(evidence: Evidence): Offence {
+    rules.check(evidence.equivocationProof, evidence.keyOwnerProof.session);
+    const offence = claimedOffence(evidence);
+    ensure(offence, errors.InvalidKeyOwnershipProof);
+    return offence;
   }
 
   function report(reporter: AccountId | undefined, evidence: Evidence) {
@@ -71,19 +84,24 @@ export function equivocationReports<Proof>(rules: EquivocationRules<Proof>) {
     return { paysFee: false };
   }
 
-  const weight = ({ keyOwnerProof }: Evidence) =>
-    weights.reportEquivocation.base +
-    weights.reportEquivocation.perItem * BigInt(keyOwnerProof.trieNodes.length);
+  function weight(evidence: Evidence): bigint {
+    const { base, perItem } = weights.reportEquivocation;
+    const { trieNodes } = evidence.keyOwnerProof;
+    const bytes = trieNodes.reduce((sum, { length }) => sum + length, 0);
+    const items = Math.max(trieNodes.length, Math.ceil(bytes / PROOF_ITEM_BYTES));
+    const offence = items <= MOST_OPENED_ITEMS ? claimedOffence(evidence) : undefined;
+    return base + perItem * BigInt(items) + ((offence && needs.offences.weigh?.(offence)) ?? 0n);
+  }
 
   const calls = {
-    reportEquivocation: call({
+    reportEquivocation: unboundedCall({
       index: 0,
       docs: 'Reports a validator that signed twice, for a share of its slash. A valid report is free.',
       args,
       weight,
       run: (origin, evidence) => report(ensureSigned(origin), evidence),
     }),
-    reportEquivocationUnsigned: call({
+    reportEquivocationUnsigned: unboundedCall({
       index: 1,
       docs: "The same report from a validator's own node. It is not gossiped, and the author gets the share.",
       args,

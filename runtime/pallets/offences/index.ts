@@ -57,6 +57,12 @@ function reportId({ kind, timeSlot }: Pick<Offence, 'kind' | 'timeSlot'>, offend
 export const offences: OffenceReporting = {
   isKnown: (offence) => offence.offenders.every((who) => storage.reports.containsKey(reportId(offence, who))),
 
+  weigh({ kind, timeSlot, session, offenders }) {
+    const incident = storage.concurrentReportsIndex.get([kind, timeSlot]);
+    const earlier = incident.flatMap((id) => storage.reports.get(id) ?? []).map(({ offender }) => offender);
+    return needs.handler?.weigh?.([...earlier, ...offenders], session) ?? 0n;
+  },
+
   report(offence, reporters) {
     if (offences.isKnown(offence)) return false;
     const { kind, timeSlot, session } = offence;

@@ -1,5 +1,5 @@
 /** Measured by `npm run weights`, in picoseconds. */
 export const weights = {
-  /** Two signatures, a proof and the slash of a validator with its nominators; and each node of the proof. */
-  reportEquivocation: { base: 44_000_000_000n, perItem: 26_000_000n },
+  /** Two signatures and a proof, beside the weight of the slash; and each node of the proof. */
+  reportEquivocation: { base: 4_500_000_000n, perItem: 26_000_000n },
 };

@@ -4,7 +4,8 @@ import { U128 } from '../../../primitives/arithmetic/index.ts';
 import { ss58Encode } from '../../../primitives/crypto/ss58.ts';
 import { hashing, type StorageMap } from '../../frame/index.ts';
 import type { SessionManager } from '../interfaces/index.ts';
-import { System } from '../system/index.ts';
+import { addBlockWeight, System } from '../system/index.ts';
+import { weights as systemWeights } from '../system/weights.ts';
 import { type Elected, holdElection } from './election/index.ts';
 import { storeExposure } from './exposures.ts';
 import { activeEra, currentEra } from './ledger.ts';
@@ -17,7 +18,10 @@ import { covers } from './vivid.ts';
 
 interface EraHistory {
   byEra: StorageMap<number, unknown>[];
-  byEraAndAccount: { iterKeys(): Iterable<[number, ...unknown[]]>; clearPrefix(leading: [number]): void }[];
+  byEraAndAccount: {
+    iterKeys(): Iterable<[number, ...unknown[]]>;
+    clearPrefix(leading: [number]): { removed: number };
+  }[];
 }
 
 /** Every item that is kept for `HistoryDepth` eras. */
@@ -114,12 +118,17 @@ function planEra(era: number, firstSession: number, { winners, terms }: Elected)
   if (era > 0 && storage.forceEra.get() === 'ForceNew') setForcing('NotForcing');
 }
 
+function clearEra(item: EraHistory['byEraAndAccount'][number], era: number): void {
+  const { removed } = item.clearPrefix([era]);
+  if (removed > 0) addBlockWeight(systemWeights.killPrefix.perItem * BigInt(removed));
+}
+
 /** That is one era, unless an upgrade has lowered the history depth. */
 function forgetErasBefore(oldestKept: number): void {
   const { byEra, byEraAndAccount } = eraHistory;
   for (let era = oldestKept - 1; era >= 0 && storage.erasStartSessionIndex.containsKey(era); era--) {
     for (const item of byEra) item.remove(era);
-    for (const item of byEraAndAccount) item.clearPrefix([era]);
+    for (const item of byEraAndAccount) clearEra(item, era);
   }
 }
 
@@ -137,8 +146,8 @@ function forgiveUnbondedEras(): void {
   const kept = bonded.filter(([index]) => index >= oldest);
   storage.bondedEras.put(kept);
   for (const [index] of bonded.filter(([index]) => index < oldest)) {
-    storage.validatorSlashInEra.clearPrefix([index]);
-    storage.nominatorSlashInEra.clearPrefix([index]);
+    clearEra(storage.validatorSlashInEra, index);
+    clearEra(storage.nominatorSlashInEra, index);
   }
   needs.session.pruneHistoryUpTo(kept[0]?.[1] ?? 0);
 }

@@ -28,6 +28,13 @@ export function storeExposure(era: number, validator: Uint8Array, exposure: Expo
 export const pageCount = (era: number, validator: Uint8Array): number =>
   storage.erasStakersOverview.get([era, validator])?.pageCount ?? 1;
 
+/** For weights. The era may have been stored before an upgrade lowered the page size. */
+export function fullestPage(era: number, validator: Uint8Array): number {
+  const { nominatorCount = 0, pageCount = 1 } = storage.erasStakersOverview.get([era, validator]) ?? {};
+  const average = Math.ceil(nominatorCount / Math.max(1, pageCount));
+  return Math.max(Math.min(nominatorCount, constants.maxExposurePageSize), average);
+}
+
 export function firstUnclaimedPage(era: number, validator: Uint8Array): number | undefined {
   const claimed = new Set(storage.claimedRewards.get([era, validator]));
   let page = 0;

@@ -15,6 +15,7 @@ import {
 } from './ledger.ts';
 import { constants, errors, needs, storage } from './pallet.ts';
 import { chill, minimumNominatorBond, nominate } from './roles.ts';
+import { overdueWeight } from './slashing/deferred.ts';
 
 /** For calls that judge a ledger by its stash's balance, or that would end it behind its owner's back. */
 export function ensureNotVirtual(stash: Uint8Array): void {
@@ -42,6 +43,8 @@ export const virtualStaking: VirtualStaking = {
     withdrawMatured(bondOfStash(stash), mayEnd);
     return !isVirtual(stash);
   },
+
+  overdueWeight,
 
   end(stash) {
     const bond = findBond(stash);

@@ -21,11 +21,12 @@ export const weights = {
   repairLedger: { base: 290_000_000n },
   chillOther: { base: 150_000_000n },
   forceApplyMinCommission: { base: 120_000_000n },
-  cancelDeferredSlash: { base: 4_600_000_000n, perSlash: 130_000_000n },
-  applySlash: { base: 3_700_000_000n, perNominator: 300_000_000n },
+  /** The bytes are those of all the slashes that are due in the era. */
+  cancelDeferredSlash: { base: 2_900_000_000n, perSlash: 23_000_000n, perByte: 39_000n },
+  applySlash: { base: 4_800_000_000n, perNominator: 440_000_000n },
   /** What an election adds to its block, for voters with 8 targets on average. From the election benchmark. */
   election: { base: 300_000_000n, perVoter: 150_000_000n },
-  /** Sized for an exposure of 512 nominators. */
-  manualSlash: { base: 37_000_000_000n },
+  /** Any offender's punishment, however it was reported. */
+  manualSlash: { base: 2_500_000_000n, perNominator: 130_000_000n },
   vivid: { base: 160_000_000n },
 };

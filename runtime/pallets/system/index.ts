@@ -25,6 +25,7 @@ export {
 export { addBlockWeight, blockNumber, depositLog, digest, extrinsicIndex } from './block.ts';
 export { systemExtensions } from './extensions.ts';
 export type { AccountData, AccountInfo } from './types.ts';
+export { unboundedCall } from './unbounded-calls.ts';
 
 /** Below these a block could not hold an equivocation report, or the upgrade that would raise them. */
 const LEAST_BLOCK_WEIGHT = 100_000_000_000n;

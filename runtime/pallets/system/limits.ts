@@ -15,8 +15,11 @@ export const maxBlockLength = parameter(scale.u32, 5 * 1024 * 1024, "The most by
   hidden: true,
 });
 
-/** At most half a block, so that a chain with small blocks can still upgrade. */
-export const upgradeWeight = (): bigint => min(weights.setCode.base, maxBlockWeight.get() / 2n);
+/** For a call that a block must take however long it runs: at most half a block. */
+export const fittingWeight = (weight: bigint): bigint => min(weight, maxBlockWeight.get() / 2n);
+
+/** So that a chain with small blocks can still upgrade. */
+export const upgradeWeight = (): bigint => fittingWeight(weights.setCode.base);
 
 const PROOF_SIZE_UNLIMITED = 0xffff_ffff_ffff_ffffn;
 const cost = (refTime: bigint) => ({ refTime, proofSize: 0n });

@@ -3,7 +3,8 @@ import { babePreDigestItem, babeSealItem, plainSlotsConfig } from '../../../prim
 import { invariant } from '../../../runtime/frame/index.ts';
 import { Babe, Grandpa, keyOwnership, Session } from '../../../runtime/pallets/index.ts';
 import { type Case, cases } from '../case.ts';
-import { must, named, user, validator } from '../world.ts';
+import { must, named, user } from '../world.ts';
+import { expose, OFFENDER } from './slashes.ts';
 
 export const setKeys = (index: number, name = 'key') =>
   Session.calls.setKeys({
@@ -11,7 +12,6 @@ export const setKeys = (index: number, name = 'key') =>
     proof: new Uint8Array(),
   });
 
-const OFFENDER = validator(1);
 const SIGNATURE = new Uint8Array(64);
 
 function ownership(keyType: string, nodes: number) {
@@ -21,7 +21,8 @@ function ownership(keyType: string, nodes: number) {
   return { ...proof, trieNodes: [...proof.trieNodes, ...padding] };
 }
 
-function babeEvidence(nodes: number) {
+export function babeEvidence(nodes: number, nominators = 0) {
+  expose(nominators);
   const slot = Babe.storage.currentSlot.get();
   const header = (number: number) => {
     const digest = [babePreDigestItem(1, slot), babeSealItem(SIGNATURE)];
@@ -38,6 +39,7 @@ function babeEvidence(nodes: number) {
 }
 
 function grandpaEvidence(nodes: number): Parameters<typeof Grandpa.calls.reportEquivocation>[0] {
+  expose(0);
   const target = (number: number) => ({ hash: named('block', number), number });
   return {
     equivocationProof: {

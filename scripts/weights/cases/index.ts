@@ -6,6 +6,7 @@ import { identityCases } from './identity.ts';
 import { multisigCases } from './multisig.ts';
 import { poolCases } from './pools.ts';
 import { proxyCases } from './proxy.ts';
+import { slashCases } from './slashes.ts';
 import { stakingCases } from './staking.ts';
 import { systemCases } from './system.ts';
 
@@ -13,6 +14,7 @@ export const CASES: readonly Case[] = [
   ...balancesCases,
   ...stakingCases,
   ...poolCases,
+  ...slashCases,
   ...proxyCases,
   ...multisigCases,
   ...identityCases,

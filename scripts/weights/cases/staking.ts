@@ -8,7 +8,6 @@ const { calls, constants, storage } = Staking;
 const BOND = 1000n * LOAM;
 const STAKED = { type: 'Staked' } as const;
 const PREFS = { commission: 50_000_000, blocked: false };
-const TENTH = 100_000_000;
 
 const root = (call: RuntimeCall): Sent => ({ from: 'root', call });
 const activeEra = () => storage.activeEra.get()?.index ?? 0;
@@ -49,18 +48,6 @@ const byStaker =
   };
 
 const rootOnStaker: typeof byStaker = (call, change) => (index) => root(byStaker(call, change)(index).call);
-
-function deferredSlash(index: number, nominators: number) {
-  const offender = validator(1 + (index % (VALIDATORS - 1)));
-  const era = activeEra() - Math.floor(index / (VALIDATORS - 1));
-  must('root', calls.manualSlash({ validatorStash: offender, era, slashFraction: TENTH }));
-  const slashEra = era + constants.slashDeferDuration + 1;
-  storage.unappliedSlashes.mutate(slashEra, (slashes) =>
-    slashes.map((slash) => ({ ...slash, others: slash.others.slice(0, nominators) })),
-  );
-  const slashKey: [Uint8Array, number, number] = [offender, TENTH, 0];
-  return { slashEra, slashKey };
-}
 
 export function payout(index: number, nominators: number, byPage: boolean): Sent {
   const validatorStash = validator(index % VALIDATORS);
@@ -222,44 +209,6 @@ const staking = cases('staking', {
       () => calls.unvivid(),
       (who) => must(who, calls.vivid({ months: 1 })),
     ),
-  ],
-  manualSlash: [
-    {
-      count: VALIDATORS - 1,
-      make: (i) =>
-        root(
-          calls.manualSlash({ validatorStash: validator(1 + i), era: activeEra() - 1, slashFraction: TENTH }),
-        ),
-    },
-  ],
-  cancelDeferredSlash: [false, true].map((byKey) => ({
-    grows: ['perSlash', 1, VALIDATORS - 1],
-    count: 1,
-    make(_, size) {
-      const slashes = times(VALIDATORS - 1, (i) => deferredSlash(i, constants.maxExposurePageSize)).slice(
-        0,
-        size,
-      );
-      const era = slashes[0]?.slashEra ?? 0;
-      return root(
-        byKey
-          ? calls.cancelDeferredSlashByKey({ era, slashKeys: slashes.map(({ slashKey }) => slashKey) })
-          : calls.cancelDeferredSlash({ era, slashIndices: slashes.map((_, i) => i) }),
-      );
-    },
-  })),
-  applySlash: [
-    {
-      grows: ['perNominator', 1, 64],
-      count: 1,
-      make(_, size) {
-        const slashes = times(VALIDATORS - 1, (i) => deferredSlash(i, size));
-        const [due] = slashes;
-        invariant(due, 'There is no slash');
-        storage.activeEra.mutate((era) => era && { ...era, index: due.slashEra });
-        return { from: user(0), call: calls.applySlash(due) };
-      },
-    },
   ],
 });
 

@@ -7,7 +7,8 @@ import { blake2_256 } from '../../../primitives/hash.ts';
 import { RuntimeCall, rawStorage, signed } from '../../../runtime/frame/index.ts';
 import { loamRuntime, Sudo, System, Utility } from '../../../runtime/pallets/index.ts';
 import { type Case, cases } from '../case.ts';
-import { id, must, named, SUDO_KEY, times, user, validator } from '../world.ts';
+import { id, must, named, SUDO_KEY, times, user } from '../world.ts';
+import { expose, OFFENDER, TENTH } from './slashes.ts';
 
 const { calls } = System;
 export const NOTHING = calls.remark({ remark: new Uint8Array() });
@@ -132,7 +133,12 @@ const devControls = cases('dev-controls', {
       value: { origin: { type: 'Signed', value: user(0) }, call: RuntimeCall.encode(NOTHING) },
     }),
   ],
-  offend: [() => ({ type: 'Offend', value: { validator: validator(1), perbill: 100_000_000 } })],
+  offend: [
+    () => {
+      expose(0);
+      return { type: 'Offend', value: { validator: OFFENDER, perbill: TENTH } };
+    },
+  ],
 }).map((one) => ({ ...one, count: 1 }));
 
 export const systemCases: Case[] = [...system, ...sudo, ...utility, ...devControls];

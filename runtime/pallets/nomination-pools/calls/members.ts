@@ -12,7 +12,7 @@ import {
 } from '../../../frame/index.ts';
 import { bondExtra, join } from '../joining.ts';
 import { unbond, withdraw } from '../leaving.ts';
-import { errors, events, storage } from '../pallet.ts';
+import { errors, events, needs, storage } from '../pallet.ts';
 import { memberAt, poolOf, saveMember } from '../pool.ts';
 import { pay } from '../rewards.ts';
 import { BondExtra, ClaimPermission, PoolId } from '../types.ts';
@@ -53,7 +53,7 @@ export const memberCalls = {
     index: 3,
     docs: 'Pays a member its rewards, and starts to unbond that many of its points. Whoever may evict it can unbond them all.',
     args: { memberAccount: MultiAddress, unbondingPoints: CompactBalance },
-    weight: weights.unbond.base,
+    weight: () => weights.unbond.base + needs.staking.overdueWeight(),
     run: (origin, { memberAccount, unbondingPoints }) =>
       unbond(ensureSigned(origin), memberAt(lookup(memberAccount)), unbondingPoints),
   }),
@@ -61,7 +61,7 @@ export const memberCalls = {
     index: 5,
     docs: "Takes any slash that a member owes, and frees its matured stake. The depositor's last withdrawal destroys the pool. The second argument is ignored.",
     args: { memberAccount: MultiAddress, numSlashingSpans: scale.u32 },
-    weight: weights.withdrawUnbonded.base,
+    weight: () => weights.withdrawUnbonded.base + needs.staking.overdueWeight(),
     run: (origin, { memberAccount }) => withdraw(ensureSigned(origin), memberAt(lookup(memberAccount))),
   }),
   bondExtraOther: call({

@@ -11,7 +11,7 @@ export const upkeepCalls = {
     index: 4,
     docs: "Clears the matured chunks from a pool's ledger. No member's tokens are freed. Anyone may, and the second argument is ignored.",
     args: { poolId: PoolId, numSlashingSpans: scale.u32 },
-    weight: weights.poolWithdrawUnbonded.base,
+    weight: () => weights.poolWithdrawUnbonded.base + needs.staking.overdueWeight(),
     run(origin, { poolId }) {
       ensureSigned(origin);
       ensure(poolAt(poolId).state !== 'Destroying', errors.NotDestroying);

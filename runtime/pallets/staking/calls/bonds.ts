@@ -15,6 +15,7 @@ import {
   moveToStash,
 } from '../ledger.ts';
 import { errors, storage } from '../pallet.ts';
+import { overdueWeight } from '../slashing/deferred.ts';
 import { RewardDestination } from '../types.ts';
 import { clearTerm, scheduleTerm } from '../vivid.ts';
 import { weights } from '../weights.ts';
@@ -42,14 +43,14 @@ export const bondCalls = {
     index: 2,
     docs: 'Starts to unbond up to `value`, or everything if dust would stay. It is free after `BondingDuration`. With `PolkadotRules`, unbonding it all chills.',
     args: { value: CompactBalance },
-    weight: weights.unbond.base,
+    weight: () => weights.unbond.base + overdueWeight(),
     run: (origin, { value }) => unbond(bondOfController(ensureSigned(origin)), value),
   }),
   withdrawUnbonded: call({
     index: 3,
     docs: 'Frees the chunks whose era is active or past, and ends an empty bond. The argument is ignored.',
     args: { numSlashingSpans: u32 },
-    weight: weights.withdrawUnbonded.base,
+    weight: () => weights.withdrawUnbonded.base + overdueWeight(),
     run: (origin) => withdrawMatured(bondOfController(ensureSigned(origin))),
   }),
   setPayee: call({

@@ -3,20 +3,23 @@ import { AccountId, MultiAddress } from '../../../../primitives/block/index.ts';
 import { bytesEqual } from '../../../../primitives/bytes.ts';
 import { u32, vec } from '../../../../primitives/scale/index.ts';
 import { call, ensure, ensureSigned, lookup } from '../../../frame/index.ts';
+import { fullestPage } from '../exposures.ts';
 import { bondOfController, bondOfStash } from '../ledger.ts';
-import { constants, errors, storage } from '../pallet.ts';
+import { errors, storage } from '../pallet.ts';
 import { payPage } from '../rewards.ts';
 import { chill, isOpenToChilling, kick, nominate, validate } from '../roles.ts';
+import { listWeight } from '../slashing/weight.ts';
 import { EraIndex, ValidatorPrefs } from '../types.ts';
 import { weights } from '../weights.ts';
 
-const payoutWeight = (nominators: number) =>
-  weights.payoutStakers.base + weights.payoutStakers.perNominator * BigInt(nominators);
+const payoutWeight = (era: number, nominators: number) =>
+  weights.payoutStakers.base +
+  weights.payoutStakers.perNominator * BigInt(nominators) +
+  listWeight(storage.erasRewardPoints.hashedKeyFor(era));
 
 /** For the validator's fullest page, so that a batch of small payouts fits a block whatever the page size. */
 function weighPayout({ validatorStash, era }: { validatorStash: Uint8Array; era: number }): bigint {
-  const nominators = storage.erasStakersOverview.get([era, validatorStash])?.nominatorCount ?? 0;
-  return payoutWeight(Math.min(nominators, constants.maxExposurePageSize));
+  return payoutWeight(era, fullestPage(era, validatorStash));
 }
 
 export const roleCalls = {
@@ -47,7 +50,7 @@ export const roleCalls = {
     weight: weighPayout,
     run(origin, { validatorStash, era }) {
       ensureSigned(origin);
-      return { actualWeight: payoutWeight(payPage(validatorStash, era)) };
+      return { actualWeight: payoutWeight(era, payPage(validatorStash, era)) };
     },
   }),
   kick: call({
@@ -89,7 +92,7 @@ export const roleCalls = {
     weight: weighPayout,
     run(origin, { validatorStash, era, page }) {
       ensureSigned(origin);
-      return { actualWeight: payoutWeight(payPage(validatorStash, era, page)) };
+      return { actualWeight: payoutWeight(era, payPage(validatorStash, era, page)) };
     },
   }),
 };

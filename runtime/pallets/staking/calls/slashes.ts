@@ -2,19 +2,21 @@ import { Perbill } from '../../../../primitives/arithmetic/index.ts';
 import { AccountId } from '../../../../primitives/block/index.ts';
 import { bytesKey } from '../../../../primitives/bytes.ts';
 import { u32, vec } from '../../../../primitives/scale/index.ts';
-import { call, ensure, ensureRoot, ensureSigned } from '../../../frame/index.ts';
+import { ensure, ensureRoot, ensureSigned } from '../../../frame/index.ts';
+import { unboundedCall } from '../../system/index.ts';
+import { fullestPage } from '../exposures.ts';
 import { activeEra } from '../ledger.ts';
-import { constants, errors, events, storage } from '../pallet.ts';
-import { applyDeferred, type DeferredSlash, takeDeferred } from '../slashing/deferred.ts';
+import { errors, events, storage } from '../pallet.ts';
+import { applyDeferred, type DeferredSlash, offenceEraOf, takeDeferred } from '../slashing/deferred.ts';
 import { stakingOffenceHandler } from '../slashing/offences.ts';
+import { cutWeight, dueListWeight, punishmentWeight } from '../slashing/weight.ts';
 import { EraIndex, SlashKey } from '../types.ts';
 import { weights } from '../weights.ts';
 
-/** As for the other slashing calls. Weighing a far larger page in full would keep the call out of every block. */
-const MOST_WEIGHED_NOMINATORS = 512;
-
-const cancelWeight = ({ length }: unknown[]) =>
-  weights.cancelDeferredSlash.base + weights.cancelDeferredSlash.perSlash * BigInt(length);
+const cancelWeight = (era: number, { length }: unknown[]) =>
+  weights.cancelDeferredSlash.base +
+  weights.cancelDeferredSlash.perSlash * BigInt(length) +
+  dueListWeight(era);
 
 /** Removes the slashes of `dueEra` that have these keys, and returns them in the order of the keys. */
 function takeByKeys(dueEra: number, keys: readonly SlashKey[]): DeferredSlash[] {
@@ -33,11 +35,11 @@ function noteCancelled(slashEra: number, slashes: readonly DeferredSlash[]): voi
 }
 
 export const slashCalls = {
-  cancelDeferredSlash: call({
+  cancelDeferredSlash: unboundedCall({
     index: 17,
     docs: 'Root cancels slashes that are due in `era`, by their ascending positions in `UnappliedSlashes`.',
     args: { era: EraIndex, slashIndices: vec(u32) },
-    weight: ({ slashIndices }) => cancelWeight(slashIndices),
+    weight: ({ era, slashIndices }) => cancelWeight(era, slashIndices),
     run(origin, { era, slashIndices }) {
       ensureRoot(origin);
       const last = slashIndices.at(-1);
@@ -50,14 +52,14 @@ export const slashCalls = {
       noteCancelled(era, slashes);
     },
   }),
-  applySlash: call({
+  applySlash: unboundedCall({
     index: 31,
     docs: 'Applies a slash that was reported after its due era, `slash_era`, began. Anyone may, and success is free.',
     args: { slashEra: EraIndex, slashKey: SlashKey },
-    weight: () =>
+    weight: ({ slashEra, slashKey: [validator] }) =>
       weights.applySlash.base +
-      weights.applySlash.perNominator *
-        BigInt(Math.min(constants.maxExposurePageSize, MOST_WEIGHED_NOMINATORS)),
+      dueListWeight(slashEra) +
+      cutWeight(fullestPage(offenceEraOf(slashEra), validator)),
     run(origin, { slashEra, slashKey }) {
       ensureSigned(origin);
       ensure(slashEra <= activeEra(), errors.EraNotStarted);
@@ -67,11 +69,11 @@ export const slashCalls = {
       return { paysFee: false };
     },
   }),
-  manualSlash: call({
+  manualSlash: unboundedCall({
     index: 33,
     docs: 'Root reports an offence of a validator in `era`. It is deferred like any other, and earns no bounty for anyone.',
     args: { validatorStash: AccountId, era: EraIndex, slashFraction: Perbill.codec },
-    weight: weights.manualSlash.base,
+    weight: ({ era, validatorStash }) => punishmentWeight(era, validatorStash),
     run(origin, { validatorStash, era, slashFraction }) {
       ensureRoot(origin);
       const session = storage.erasStartSessionIndex.get(era);
@@ -79,11 +81,11 @@ export const slashCalls = {
       stakingOffenceHandler.onOffence([{ offender: validatorStash, reporters: [] }], slashFraction, session);
     },
   }),
-  cancelDeferredSlashByKey: call({
+  cancelDeferredSlashByKey: unboundedCall({
     index: 34,
     docs: 'Root cancels slashes that are due in `era`, by their keys in `UnappliedSlashKeys`. Unknown keys are skipped.',
     args: { era: EraIndex, slashKeys: vec(SlashKey) },
-    weight: ({ slashKeys }) => cancelWeight(slashKeys),
+    weight: ({ era, slashKeys }) => cancelWeight(era, slashKeys),
     run(origin, { era, slashKeys }) {
       ensureRoot(origin);
       ensure(slashKeys.length > 0, errors.EmptyTargets);

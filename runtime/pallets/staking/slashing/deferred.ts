@@ -5,8 +5,8 @@ import { addBlockWeight } from '../../system/index.ts';
 import { activeEra } from '../ledger.ts';
 import { constants, storage } from '../pallet.ts';
 import type { SlashKey, UnappliedSlash } from '../types.ts';
-import { weights } from '../weights.ts';
 import { applySlash } from './apply.ts';
+import { cutWeight, dueListWeight } from './weight.ts';
 
 export interface DeferredSlash {
   key: SlashKey;
@@ -48,8 +48,11 @@ export function takeDeferred(
   return taken;
 }
 
+export const offenceEraOf = (dueEra: number): number =>
+  Math.max(0, dueEra - constants.slashDeferDuration - 1);
+
 export function applyDeferred({ record }: DeferredSlash, dueEra: number): void {
-  applySlash(record, Math.max(0, dueEra - constants.slashDeferDuration - 1));
+  applySlash(record, offenceEraOf(dueEra));
 }
 
 function overdueEras(): number[] {
@@ -61,10 +64,13 @@ export function applyDueSlashes(): void {
   for (const era of overdueEras()) {
     for (const slash of takeDeferred(era, () => true)) {
       applyDeferred(slash, era);
-      addBlockWeight(weights.applySlash.perNominator * BigInt(1 + slash.record.others.length));
+      addBlockWeight(cutWeight(slash.record.others.length));
     }
   }
 }
+
+/** What `owesOverdueSlash` adds to a withdrawal. It is 0 unless a report came after its due era began. */
+export const overdueWeight = (): bigint => overdueEras().reduce((sum, era) => sum + dueListWeight(era), 0n);
 
 export function owesOverdueSlash(stash: Uint8Array): boolean {
   const owes = ([who, amount]: readonly [Uint8Array, bigint]) => amount > 0n && bytesEqual(who, stash);

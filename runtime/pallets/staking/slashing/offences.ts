@@ -10,10 +10,20 @@ import type { ExposureOverview } from '../types.ts';
 import { applySlash } from './apply.ts';
 import { type DeferredSlash, defer } from './deferred.ts';
 import { charge, closeSpan } from './spans.ts';
+import { punishmentWeight } from './weight.ts';
+
+/** Undefined for a session further back than the bonding duration. */
+const eraOf = (session: number) =>
+  storage.bondedEras.get().findLast(([, firstSession]) => firstSession <= session)?.[0];
 
 export const stakingOffenceHandler: OffenceHandler = {
+  weigh(offenders, session) {
+    const era = eraOf(session);
+    return era === undefined ? 0n : offenders.reduce((sum, who) => sum + punishmentWeight(era, who), 0n);
+  },
+
   onOffence(offenders, fraction, session) {
-    const [era] = storage.bondedEras.get().findLast(([, firstSession]) => firstSession <= session) ?? [];
+    const era = eraOf(session);
     if (era === undefined) return events.OldSlashingReportDiscarded({ sessionIndex: session });
     const invulnerables = storage.invulnerables.get();
     for (const details of offenders) {

@@ -18,6 +18,7 @@ import {
 
 export const LOAM = 10n ** 12n;
 export const ED = 10n ** 9n;
+export const PUNISHMENT_WEIGHT = 200_000_000_000n;
 export const FIRST_SLOT = 1000n;
 export const id = (value) => ({ type: 'Id', value });
 
@@ -44,11 +45,15 @@ export function baseChain({ validators = 4, plans = {}, genesis = {} } = {}) {
     endSession: (index) => heard.manager.push(`end ${index}`),
     validatorOf: (account) => account,
   };
+  const handler = {
+    onOffence: (...report) => heard.offences.push(report),
+    weigh: (offenders) => BigInt(offenders.length) * PUNISHMENT_WEIGHT,
+  };
   const runtime = loamRuntime.extend({
     remove: [Staking, VoterList, DevControls],
     configure: [
       Session.with({ needs: { manager } }),
-      Offences.with({ needs: { handler: { onOffence: (...report) => heard.offences.push(report) } } }),
+      Offences.with({ needs: { handler } }),
       Authorship.with({ needs: { handlers: [{ noteAuthor: (author) => heard.authors.push(author) }] } }),
     ],
   });

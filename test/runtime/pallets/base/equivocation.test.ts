@@ -9,10 +9,28 @@ import {
   votePayload,
 } from '../../../../primitives/consensus/index.ts';
 import { blake2_256 } from '../../../../primitives/hash.ts';
-import { concatBytes, scale } from '../../../../runtime/frame/index.ts';
+import { concatBytes, dispatchInfo, scale } from '../../../../runtime/frame/index.ts';
 import { testAccount } from '../../../../runtime/frame/testing/index.ts';
-import { Babe, Grandpa, Historical, Offences, Session, session } from '../../../../runtime/pallets/index.ts';
-import { alice, baseChain, bob, charlie, dave, eve, FIRST_SLOT, members } from './chain.ts';
+import {
+  Babe,
+  Grandpa,
+  Historical,
+  Offences,
+  Session,
+  System,
+  session,
+} from '../../../../runtime/pallets/index.ts';
+import {
+  alice,
+  baseChain,
+  bob,
+  charlie,
+  dave,
+  eve,
+  FIRST_SLOT,
+  members,
+  PUNISHMENT_WEIGHT,
+} from './chain.ts';
 
 function twoHeaders({ babe }, { slot }, contents = ['a', 'b']) {
   const [firstHeader, secondHeader] = contents.map(testAccount).map((hash) => {
@@ -98,6 +116,25 @@ describe.each([
       [[one], 183_673_468, 0],
       [[one, two], 734_693_877, 0],
     ]);
+  });
+
+  it('weighs the punishment of each offender, up to half a block, and its block counts the rest', () => {
+    const chain = baseChain({ validators: 7 });
+    const report = (member) => pallet.calls.reportEquivocation(evidence(chain, member));
+    const weights = members.slice(1, 4).map((member) => chain.call(eve, report(member)).weight);
+    const tenths = (weight) => weight / (PUNISHMENT_WEIGHT / 2n);
+    expect([...weights, System.storage.blockWeight.get().normal].map(tenths)).toEqual([2n, 4n, 5n, 1n]);
+  });
+
+  it('weighs a long proof by its bytes', () => {
+    const chain = baseChain();
+    const good = evidence(chain, offender);
+    const padded = (bytes) => {
+      const trieNodes = [...good.keyOwnerProof.trieNodes, new Uint8Array(bytes)];
+      const keyOwnerProof = { ...good.keyOwnerProof, trieNodes };
+      return dispatchInfo(pallet.calls.reportEquivocation({ ...good, keyOwnerProof })).weight;
+    };
+    expect(padded(1_000_000)).toBeGreaterThan(2n * padded(20_000));
   });
 
   it('is not escaped by new keys or by leaving, for as long as the session is remembered', () => {
