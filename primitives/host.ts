@@ -7,10 +7,28 @@
 // When a host function fails for a reason of the node's own (the database, memory), the host fails the
 // whole call, whatever the runtime does with the exception.
 //
-// A released version of this interface stays supported. To add a function, raise the version.
+// A released version of this interface stays supported. To add a function or a built-in, raise the version.
+//
+// Version 1 sees the built-ins of the Node that runs it. Version 2 sees those of built-ins.ts on every Node, is
+// written in ECMAScript 2023, and has the inherents of each block judged by `BlockBuilder_check_inherents`.
 
-export const HOST_VERSION = 1;
+export const HOST_VERSION = 2;
 export const BUNDLE_VARIABLE = 'loamRuntime';
+
+/** The first line of what the builder makes. It spares the node from trying the bundle as version 1 first. */
+export const BUNDLE_HEADING = '// A Loam runtime, in ECMAScript 2023\n';
+
+/** A bundle may not hold this, even inside a string. */
+export const IMPORT_LOOKALIKE = /\bimport(?=\s*(?:[(.]|\/[/*]|<!--|-->))/g;
+
+/** V8 has no codes for these. The last three are limits of the engine, which differ between its versions. */
+const EXHAUSTION =
+  /^(Maximum call stack size exceeded|Array buffer allocation failed|Out of memory|Invalid regular expression: .*Stack overflow$|Invalid (string length|typed array length: \d{10})|Maximum BigInt size|(Map|Set) maximum size)/s;
+
+/** Whether an error's message is of running out of stack or memory, which differs from node to node. */
+export function isExhaustion(message: string): boolean {
+  return EXHAUSTION.test(message);
+}
 
 export const LOG_LEVELS = ['error', 'warn', 'info', 'debug', 'trace'] as const;
 export type LogLevel = (typeof LOG_LEVELS)[number];

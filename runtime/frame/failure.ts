@@ -1,5 +1,6 @@
 // A call fails by throwing a `Failure`: one of its pallet's declared errors, or a standard one.
 import type { ArithmeticError, DispatchError, TokenError } from '../../primitives/block/index.ts';
+import { isExhaustion as isExhaustionMessage } from '../../primitives/host.ts';
 import type { Result } from '../../primitives/scale/index.ts';
 import { transactional } from './context.ts';
 
@@ -89,12 +90,9 @@ export function attempt<T>(body: () => T): Attempt<T> {
   }
 }
 
-const EXHAUSTION = /^(Maximum call stack size exceeded|Array buffer allocation failed|Out of memory)/;
-
 /** Running out of stack or memory differs between nodes, so it must never become a call's result. */
 export function isExhaustion(error: unknown): boolean {
-  if (error instanceof SyntaxError) return error.message.endsWith('Stack overflow');
-  return error instanceof RangeError && EXHAUSTION.test(error.message);
+  return (error instanceof RangeError || error instanceof SyntaxError) && isExhaustionMessage(error.message);
 }
 
 /** For a pallet's `invariants`. */

@@ -16,6 +16,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   election: () => import('./election.ts'),
   'nomination-pools': () => import('./nomination-pools.ts'),
   slashes: () => import('./slashes.ts'),
+  'host-versions': () => import('./host-versions.ts'),
   'dev-controls': () => import('./dev-controls.ts'),
   growth: () => import('./growth.ts'),
   network: () => import('./network.ts'),

@@ -7,7 +7,7 @@ import * as esbuild from 'esbuild';
 
 /** Heavy, optional, or reading files beside their code: these load from node_modules when first needed. */
 const UNBUNDLED =
-  /^(libp2p|@libp2p|@chainsafe|@multiformats|@polkadot|@polkadot-api|esbuild|prom-client|zod|bufferutil|utf-8-validate)(\/|$)/;
+  /^(libp2p|@libp2p|@chainsafe|@multiformats|@polkadot|@polkadot-api|acorn|acorn-walk|esbuild|prom-client|zod|bufferutil|utf-8-validate)(\/|$)/;
 
 /** A script has no import statements, so each one that leaves the bundle becomes a call. */
 const requireOutside: esbuild.Plugin = {

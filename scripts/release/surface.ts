@@ -15,6 +15,7 @@ import { fromHex } from '../../primitives/hex.ts';
 import { BUNDLE_VARIABLE, HOST_VERSION } from '../../primitives/host.ts';
 import { bytes, option } from '../../primitives/scale/index.ts';
 import { ON_LOOPBACK, withNode } from '../with-node.ts';
+import { LIST_BUILT_INS } from './built-ins.ts';
 
 function namesIn(module: object): string[] {
   return Object.entries(module).flatMap(([name, value]) => {
@@ -56,13 +57,18 @@ function commandLines(command: Command, parents: string[] = []): string[] {
   return [title, ...flags, ...operands, ...command.commands.flatMap((child) => commandLines(child, names))];
 }
 
-function hostFunctions(): string[] {
-  const lister = `var ${BUNDLE_VARIABLE} = { hostVersion: ${HOST_VERSION},
-    load: (host) => ({ call: () => new TextEncoder().encode(Object.keys(host).join()) }) };`;
-  const names = callInMemory(new Map([[bytesKey(CODE_KEY), utf8Encode(lister)]]), 'list', new Uint8Array());
-  return utf8Decode(names)
-    .split(',')
-    .map((name) => `host ${HOST_VERSION} ${name}`);
+/** The list that `expression` gives inside a runtime. */
+function seenInside(hostVersion: number, expression: string): string[] {
+  const lister = `var ${BUNDLE_VARIABLE} = { hostVersion: ${hostVersion},
+    load: (host) => ({ call: () => new TextEncoder().encode((${expression}).join('\\n')) }) };`;
+  const lines = callInMemory(new Map([[bytesKey(CODE_KEY), utf8Encode(lister)]]), 'list', new Uint8Array());
+  return utf8Decode(lines).split('\n');
+}
+
+function hostLines(version: number): string[] {
+  const functions = seenInside(version, 'Object.keys(host)').map((name) => `host ${version} ${name}`);
+  if (version === 1) return functions;
+  return [...functions, ...seenInside(version, LIST_BUILT_INS).map((line) => `built-in ${version} ${line}`)];
 }
 
 function runtimeLines(encoded: Uint8Array): string[] {
@@ -113,7 +119,7 @@ export async function currentSurface(): Promise<string[]> {
     ...commandLines(createProgram()),
     ...(await nodeLines('dev', ['--dev'])),
     ...(await nodeLines('network', ['--chain', 'local', '--tmp', ...ON_LOOPBACK])),
-    ...hostFunctions(),
+    ...Array.from({ length: HOST_VERSION }, (_, i) => hostLines(i + 1)).flat(),
   ];
   return [...new Set(lines)].sort();
 }

@@ -7,10 +7,10 @@ import * as scale from '../../primitives/scale/index.ts';
 import { tempFolder } from './node.ts';
 
 /** A bundle whose entry points are the methods of an object literal, which may use `host`. */
-export function bundleOf(entryPoints, { prelude = '', name = 'toy', specVersion = 1 } = {}) {
+export function bundleOf(entryPoints, { prelude = '', name = 'toy', specVersion = 1, hostVersion = 1 } = {}) {
   const text = [name.length * 4, ...utf8Encode(name)];
   const version = [...text, ...text, 1, 0, 0, 0, specVersion, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 1];
-  return utf8Encode(`var loamRuntime = { hostVersion: 1, load(host, parameters) {
+  return utf8Encode(`var loamRuntime = { hostVersion: ${hostVersion}, load(host, parameters) {
     const ascii = (text) => Uint8Array.from(text, (char) => char.charCodeAt(0));
     ${prelude}
     const entryPoints = { Core_version: () => Uint8Array.of(${version}), ${entryPoints} };

@@ -5,9 +5,10 @@ import { isBuiltin, type SourceMapPayload } from 'node:module';
 import path from 'node:path';
 import * as esbuild from 'esbuild';
 import { PACKAGE_ROOT } from '../../../node/support/assets.ts';
-import { BUNDLE_VARIABLE } from '../../../primitives/host.ts';
+import { BUNDLE_VARIABLE, IMPORT_LOOKALIKE } from '../../../primitives/host.ts';
 import { BuildError, type Problem } from './build-error.ts';
 import { findNondeterminism, MARKING } from './determinism.ts';
+import { WITH_PRELUDE } from './prelude.ts';
 import { type SourceName, sourceName } from './source-names.ts';
 
 export interface BundleOptions {
@@ -126,7 +127,7 @@ function withoutLookalikes(script: string): string {
   return script
     .replaceAll('-->', '--\\u003e')
     .replaceAll('<!--', '<!-\\u002d')
-    .replace(/\bimport(?=\s*(?:\(|\/[/*]))/g, 'impor\\u0074');
+    .replace(IMPORT_LOOKALIKE, 'impor\\u0074');
 }
 
 /** Throws a `BuildError` for anything wrong with the source. */
@@ -134,7 +135,7 @@ export async function bundleRuntime(options: BundleOptions): Promise<Uint8Array>
   const root = fs.realpathSync(options.root);
   const [real, problems] = await Promise.all([
     // Names stay, for stack traces. Comments go, since esbuild writes paths in them.
-    build(root, options, { minifyWhitespace: true, minifySyntax: true, lineLimit: 1000 }),
+    build(root, options, { ...WITH_PRELUDE, minifyWhitespace: true, minifySyntax: true, lineLimit: 1000 }),
     nondeterminism(root, options),
   ]);
   if (problems.length > 0) throw new BuildError(problems);

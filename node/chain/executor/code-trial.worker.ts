@@ -18,13 +18,17 @@ function reach(next: number): void {
 
 function attempt(): TrialResult | undefined {
   try {
-    const runtime = new JsRuntime(code, {
-      signatures: cachedChecks(new SignatureCache()),
-      guard: fullGuard,
-      logEnabled: () => false,
-      log: () => {},
-      tryCode: () => undefined,
-    });
+    const runtime = new JsRuntime(
+      code,
+      {
+        signatures: cachedChecks(new SignatureCache()),
+        guard: fullGuard,
+        logEnabled: () => false,
+        log: () => {},
+        tryCode: () => undefined,
+      },
+      { isNew: true },
+    );
     return { version: RuntimeVersion.encode(runtime.version) };
   } catch (error) {
     if (isOverrun(error)) return undefined;

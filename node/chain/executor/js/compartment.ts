@@ -1,6 +1,7 @@
-// Evaluates a runtime bundle where it can reach nothing but the frozen built-ins.
+// Where bundles of host version 1 run: they reach nothing but the node's own built-ins, frozen.
 import { BUNDLE_VARIABLE } from '../../../../primitives/host.ts';
 import { lockDownRealm } from './lockdown.ts';
+import type { Sandbox } from './sandbox.ts';
 import { registerBundle } from './stack-traces.ts';
 
 /** The language's deterministic globals, and the text coders. Whatever else SES offers is taken away. */
@@ -11,8 +12,7 @@ const GLOBALS =
   ReferenceError SyntaxError TypeError URIError decodeURI decodeURIComponent encodeURI encodeURIComponent escape
   unescape isFinite isNaN parseFloat parseInt globalThis Infinity NaN undefined`.split(/\s+/);
 
-/** Gives a function that runs the bundle afresh each time, and returns what it leaves in its variable. */
-export function compileBundle(id: string, text: string): () => unknown {
+function compile(id: string, text: string): () => unknown {
   lockDownRealm();
   const compartment = new Compartment();
   const globals = compartment.globalThis;
@@ -28,3 +28,5 @@ ${text}
   const wrapper = compartment.evaluate(script, { __rejectSomeDirectEvalExpressions__: false });
   return wrapper(GLOBALS.map((name) => globals[name]));
 }
+
+export const compartmentSandbox: Sandbox = { Bytes: Uint8Array, compile, admit: (host) => harden(host) };

@@ -1,11 +1,11 @@
 // Reading values that a runtime made, without running any of its code on the node's behalf.
-import { isProxy, isUint8Array } from 'node:util/types';
+import { isNativeError, isProxy } from 'node:util/types';
 
 const MAX_TEXT_LENGTH = 16_384;
-const readLength = Object.getOwnPropertyDescriptor(
-  Object.getPrototypeOf(Uint8Array.prototype),
-  'length',
-)?.get;
+const typedArrayGetter = (key: PropertyKey) =>
+  Object.getOwnPropertyDescriptor(Object.getPrototypeOf(Uint8Array.prototype), key)?.get;
+const readLength = typedArrayGetter('length');
+const readType = typedArrayGetter(Symbol.toStringTag);
 const scratch = new Uint8Array(4096);
 
 /** A mistake of the runtime's that every node sees alike, so the runtime may catch it. */
@@ -14,6 +14,11 @@ export class Misuse extends Error {}
 /** The true length, whatever properties the array has been given. */
 export function lengthOf(bytes: Uint8Array): number {
   return readLength?.call(bytes);
+}
+
+/** As `util.types.isUint8Array`, without the call into C++. */
+function isUint8Array(value: unknown): value is Uint8Array {
+  return readType?.call(value) === 'Uint8Array';
 }
 
 /** Use the result only through `lengthOf` and as the source of a copy. */
@@ -49,21 +54,18 @@ export function guestText(value: unknown): string {
   return value.length > MAX_TEXT_LENGTH ? `${value.slice(0, MAX_TEXT_LENGTH)}...` : value;
 }
 
+/** This may run a getter, as loading a bundle runs its code anyway. */
+export function property(owner: unknown, name: string): unknown {
+  return Object(owner) === owner ? Reflect.get(Object(owner), name) : undefined;
+}
+
 /** Getters may run here, so call this while the runtime's call is still open. */
 export function describeThrown(thrown: unknown): { message: string; stack: string | undefined } {
   try {
-    if (!(thrown instanceof Error)) return { message: guestText(String(thrown)), stack: undefined };
+    if (!isNativeError(thrown) && !(thrown instanceof Error))
+      return { message: guestText(String(thrown)), stack: undefined };
     return { message: guestText(String(thrown.message)), stack: guestText(String(thrown.stack)) };
   } catch {
     return { message: 'It threw a value that cannot be shown', stack: undefined };
   }
-}
-
-/** V8 has no codes for these. */
-const EXHAUSTED =
-  /^(Maximum call stack size exceeded|Array buffer allocation failed|Out of memory|Invalid regular expression: .*Stack overflow$)/s;
-
-/** Whether the message is of running out of stack or memory, which differs from node to node. */
-export function isExhaustion(message: string): boolean {
-  return EXHAUSTED.test(message);
 }

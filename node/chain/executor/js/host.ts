@@ -19,6 +19,7 @@ import {
   lengthOf,
   Misuse,
 } from './guest-values.ts';
+import type { Sandbox } from './sandbox.ts';
 
 export const MAX_KEY_BYTES = 8192;
 export const MAX_TRANSACTION_DEPTH = 1024;
@@ -68,12 +69,13 @@ function notOffered(name: string): never {
   throw new ExecutionError('RuntimeFailed', `The runtime called ${name}, which this call does not offer`);
 }
 
-function fresh(bytes: Uint8Array | undefined): Uint8Array | undefined {
-  return bytes && new Uint8Array(bytes);
-}
-
 /** `current` gives the call that is running, if one is. */
-export function createHost(services: HostServices, current: () => Session | undefined): Host {
+export function createHost(
+  services: HostServices,
+  { Bytes }: Sandbox,
+  current: () => Session | undefined,
+): Host {
+  const fresh = (bytes: Uint8Array | undefined) => bytes && new Bytes(bytes);
   const { guard } = services;
   function guarded<R>(body: (session: Session, a: unknown, b: unknown, c: unknown) => R) {
     return (a?: unknown, b?: unknown, c?: unknown): R => {

@@ -44,7 +44,7 @@ function allowOverride(prototype: object, name: string): void {
  * On Node 20, `Object.freeze` on a prototype makes every store into an element of its heirs some forty times
  * slower, in the whole thread. Frozen one property at a time, it does not, and SES then finds nothing to do.
  */
-function freezeKeepingElementsFast(prototype: object): void {
+export function freezeKeepingElementsFast(prototype: object): void {
   for (const key of Reflect.ownKeys(prototype)) {
     const holdsValue = 'value' in (Object.getOwnPropertyDescriptor(prototype, key) ?? {});
     Object.defineProperty(prototype, key, { configurable: false, ...(holdsValue && { writable: false }) });
