@@ -50,7 +50,10 @@ const infoSchema = z.object({
   badBlocks: listOf(blockHash),
   lightSyncState: anyJson.optional(),
   relay_chain: z.string().nullish(),
-  para_id: u32.nullish(),
+  para_id: z.preprocess(
+    (id) => (typeof id === 'string' && /^\d+$/.test(id) ? Number(id) : id),
+    u32.nullish(),
+  ),
 });
 
 const REQUIRED_KEYS = ['name', 'id', 'bootNodes', 'genesis'];

@@ -121,7 +121,7 @@ describe('what a Substrate node reads', () => {
   });
 
   test('includes the other names of the parachain keys', () => {
-    const read = parseChainSpec(spec({ relayChain: 'paseo', ParaId: 2 }));
+    const read = parseChainSpec(spec({ relayChain: 'paseo', ParaId: '2' }));
     expect(read).toMatchObject({ relayChain: 'paseo', paraId: 2 });
   });
 
