@@ -71,6 +71,31 @@ describe('loam key', () => {
     expect((await json(['inspect'], saved)).ss58Address).toBe(devPair(PHRASE).address);
   });
 
+  it('warns of a comment in a secret file and of an odd password file, and gives the key that it always gave', async () => {
+    const file = (text) => {
+      const name = path.join(tempFolder(), 'secret.txt');
+      fs.writeFileSync(name, text);
+      return name;
+    };
+    const commented = `${PHRASE}//stash\n# for the validator`;
+    const cases = [
+      [[file(`${commented}\n`)], commented, /warn .*The secret in that file goes on after its first line/],
+      [[PHRASE, '--password-filename', file('hush \r\n')], `${PHRASE}///hush `, /warn .*ends in a space/],
+      [[PHRASE, '--password-filename', file('hush\n')], `${PHRASE}///hush`, /^$/],
+    ];
+    for (const [args, suri, warning] of cases) {
+      const { stdout, stderr } = await key(['inspect', ...args, '--output-type', 'json']);
+      expect(JSON.parse(stdout).ss58Address).toBe(devPair(suri).address);
+      expect(stderr).toMatch(warning);
+    }
+    const node = await startLoam(['--dev', '--password-filename', file('\n')]);
+    const signing = ['upgrade', 'no-such-runtime.js', '--url', node.url, '--suri-file', file(commented)];
+    expect((await runLoam(signing)).stderr).toContain(
+      'The secret in --suri-file goes on after its first line',
+    );
+    expect((await node.stop()).stderr).toMatch(/warn .*The password in --password-filename is empty/);
+  });
+
   it.each([
     [['inspect', PHRASE.replace('sausage', 'sausagf')], /word 6/],
     [['inspect', PHRASE, '--expect-public', `0x${'00'.repeat(32)}`], /does not give the key/],

@@ -2,6 +2,7 @@
 import { type Command, Option } from 'commander';
 import { readTextFile } from '../../../node/support/text-file.ts';
 import { type KeyPair, SIGNATURE_SCHEMES, type SignatureScheme } from '../../../primitives/crypto/types.ts';
+import { checkedSecret } from '../keys/secret-doubts.ts';
 
 export interface SecretOptions {
   readonly suri?: string;
@@ -37,7 +38,8 @@ export async function signerFrom({ suri, suriFile, scheme }: SecretOptions): Pro
   if (!secret) throw new Error('A signing key is needed: give --suri or --suri-file, or set LOAM_SURI');
   const { KeyError, pairFromSuri } = await import('../../../primitives/crypto/index.ts');
   try {
-    return pairFromSuri(scheme, secret);
+    const source = suri !== undefined ? '--suri' : suriFile !== undefined ? '--suri-file' : 'LOAM_SURI';
+    return pairFromSuri(scheme, checkedSecret(secret, source));
   } catch (error) {
     throw error instanceof KeyError ? new Error(`The signing key is not valid: ${error.message}`) : error;
   }

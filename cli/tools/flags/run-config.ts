@@ -7,7 +7,7 @@ import {
   type NodeConfig,
   type RpcConfig,
 } from '../../../node/service/config.ts';
-import { readTextFile } from '../../../node/support/text-file.ts';
+import { passwordFrom } from '../keys/secret-doubts.ts';
 import { chainChoice, storageConfig } from './chain-options.ts';
 import {
   capitalized,
@@ -58,10 +58,6 @@ function networkConfig(options: RunOptions): NetworkConfig | undefined {
   };
 }
 
-function password({ password, passwordFilename }: RunOptions): string | undefined {
-  return passwordFilename === undefined ? password : readTextFile(passwordFilename).replace(/\n+$/, '');
-}
-
 export function nodeConfig(options: RunOptions): NodeConfig {
   const identity = DEV_IDENTITIES.find((name) => options[name]);
   const validator = Boolean(options.validator || options.dev || identity);
@@ -75,7 +71,7 @@ export function nodeConfig(options: RunOptions): NodeConfig {
     }),
     keys: {
       keystorePath: options.keystorePath,
-      password: password(options),
+      password: passwordFrom(options),
       suris: identity ? [`//${capitalized(identity)}`] : [],
     },
     validator,

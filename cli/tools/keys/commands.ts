@@ -5,7 +5,6 @@ import { chainFolder } from '../../../node/service/genesis/folder.ts';
 import { readSpec } from '../../../node/service/genesis/load-spec.ts';
 import { readSecretText } from '../../../node/service/keystore/files.ts';
 import { Keystore, withPassword } from '../../../node/service/keystore/index.ts';
-import { readTextFile } from '../../../node/support/text-file.ts';
 import { bytesEqual } from '../../../primitives/bytes.ts';
 import {
   decodeAddress,
@@ -21,6 +20,7 @@ import { fromHex, toHex } from '../../../primitives/hex.ts';
 import { type ChainOptions, chainChoice, storageConfig } from '../flags/chain-options.ts';
 import { derivedPublicKey, derivedSeed } from './derivation.ts';
 import { type Network, networkNamed, networkOfPrefix } from './networks.ts';
+import { checkedSecret, passwordFrom } from './secret-doubts.ts';
 import { readStandardInput, unquoted } from './secret-input.ts';
 
 interface SecretOptions {
@@ -48,20 +48,17 @@ const LABELS = {
   ss58Address: 'SS58 Address',
 };
 
-function passwordOf({ password, passwordFilename }: SecretOptions): string | undefined {
-  return passwordFilename === undefined ? password : readTextFile(passwordFilename).replace(/\n+$/, '');
-}
-
 /** The secret itself, a file that holds it, or else standard input. */
 async function secretOf(given: string | undefined): Promise<string> {
-  if (given === undefined) return unquoted(await readStandardInput('Secret URI: '));
+  if (given === undefined)
+    return checkedSecret(unquoted(await readStandardInput('Secret URI: ')), 'standard input');
   // `//tmp` is a derivation path even where it also names a file.
   const isFile = !given.startsWith('//') && fs.existsSync(given) && fs.statSync(given).isFile();
-  if (isFile) return unquoted(readSecretText(given));
+  if (isFile) return checkedSecret(unquoted(readSecretText(given)), 'that file');
   // A path reads as soft junctions of the public dev phrase, so a mistyped one would give a key that anyone has.
   if (/^\/[^/]/.test(given))
     throw new Error('There is no file of that name. To derive from the dev phrase, spell it out');
-  return given;
+  return checkedSecret(given, 'the argument');
 }
 
 function print(
@@ -87,7 +84,7 @@ function print(
 
 function printSecret(uri: string, options: OutputOptions, shown = {}): void {
   const { scheme = 'sr25519', network } = options;
-  const suri = withPassword(uri, passwordOf(options));
+  const suri = withPassword(uri, options.password);
   const { publicKey } = pairFromSuri(scheme, suri);
   const seed = derivedSeed(scheme, parseSuri(suri));
   print(publicKey, networkNamed(network), options, { ...shown, secretSeed: seed ? toHex(seed) : 'n/a' });
@@ -95,7 +92,7 @@ function printSecret(uri: string, options: OutputOptions, shown = {}): void {
 
 export function generate(options: OutputOptions & { words: number }): void {
   const secretPhrase = generatePhrase(options.words);
-  printSecret(secretPhrase, options, { secretPhrase });
+  printSecret(secretPhrase, { ...options, password: passwordFrom(options) }, { secretPhrase });
 }
 
 function publicKeyInHex(text: string): Uint8Array | undefined {
@@ -105,7 +102,7 @@ function publicKeyInHex(text: string): Uint8Array | undefined {
 
 /** As in Substrate, it is the key before any junction that is compared: this checks the phrase and password. */
 function requireRootKey(uri: string, expected: string, options: SecretOptions): void {
-  const { seed } = parseSuri(withPassword(uri, passwordOf(options)));
+  const { seed } = parseSuri(withPassword(uri, options.password));
   const { publicKey } = pairFromSeed(options.scheme ?? 'sr25519', seed);
   if (bytesEqual(publicKey, publicKeyInHex(expected) ?? decodeAddress(expected).publicKey)) return;
   throw new Error('The secret, without its junctions, does not give the key of --expect-public');
@@ -116,7 +113,8 @@ interface InspectOptions extends OutputOptions {
   readonly expectPublic?: string;
 }
 
-export async function inspect(given: string | undefined, options: InspectOptions): Promise<void> {
+export async function inspect(given: string | undefined, flags: InspectOptions): Promise<void> {
+  const options = { ...flags, password: passwordFrom(flags) };
   const { scheme = 'sr25519', network, expectPublic } = options;
   const uri = await secretOf(given);
   if (expectPublic !== undefined) requireRootKey(uri, expectPublic, options);
@@ -150,7 +148,7 @@ export async function insert(options: InsertOptions): Promise<void> {
     options.keystorePath ??
     path.join(chainFolder(basePath, await readSpec(chainChoice(options).chain)), 'keystore');
   // Opening it checks the keys already there, so that one keystore never mixes passwords.
-  const keystore = new Keystore({ directory, password: passwordOf(options) });
+  const keystore = new Keystore({ directory, password: passwordFrom(options) });
   const publicKey = keystore.generate(options.keyType, await secretOf(options.suri), options.scheme);
   console.error(`Stored a ${options.keyType} key in ${directory}`);
   console.log(toHex(publicKey));
