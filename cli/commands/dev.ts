@@ -115,6 +115,12 @@ export function devCommands(program: Command): void {
     asGiven,
   );
   control('set-block-build-mode <mode>', 'instant, batch, manual or slots', 'dev_setBlockBuildMode', asGiven);
+  control(
+    'set-runtime-log-level <level>',
+    'show what the runtime logs: 0 nothing, 1 errors, and so on up to 5 for traces',
+    'dev_setRuntimeLogLevel',
+    asGiven,
+  );
   control('create-block', 'seal one block, as manual seal does', 'engine_createBlock', (_, flags) => [
     Boolean(flags.empty),
     Boolean(flags.finalize),

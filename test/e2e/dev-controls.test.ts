@@ -467,7 +467,7 @@ it('refuses controls where unsafe methods are off', async () => {
   const guarded = await startLoam(['--dev', '--rpc-methods', 'safe']);
   const client = await RpcClient.connect(guarded.url);
   const controls = (await client.call('rpc_methods')).methods.filter((name) => /^(dev|engine)_/.test(name));
-  expect(controls).toHaveLength(14);
+  expect(controls).toHaveLength(18);
   for (const name of controls) await expect(client.call(name)).rejects.toThrow(/unsafe/);
   await guarded.stop();
 });

@@ -56,6 +56,8 @@ export interface DevControls {
   /** Zero and negative numbers count back from the head. */
   setHead(hashOrNumber: string | number): Promise<Hex>;
   setBlockBuildMode(mode: 'Instant' | 'Batch' | 'Manual' | 'Slots'): Promise<void>;
+  /** 0 shows nothing of what the runtime logs, 1 errors, and so on up to 5 for traces. */
+  setRuntimeLogLevel(level: number): Promise<void>;
   createBlock(createEmpty: boolean, finalize: boolean, parentHash?: string): Promise<CreatedBlock>;
   finalizeBlock(hash: string): Promise<boolean>;
 }
@@ -81,6 +83,7 @@ export function devControls(send: Send): DevControls {
     reorg: (options) => send('dev_reorg', options),
     setHead: (hashOrNumber) => send('dev_setHead', hashOrNumber),
     setBlockBuildMode: async (mode) => void (await send('dev_setBlockBuildMode', mode)),
+    setRuntimeLogLevel: async (level) => void (await send('dev_setRuntimeLogLevel', level)),
     createBlock: (createEmpty, finalize, parent) => send('engine_createBlock', createEmpty, finalize, parent),
     finalizeBlock: (hash) => send('engine_finalizeBlock', hash),
   };

@@ -7,6 +7,7 @@ import { Executor } from '../executor/executor.ts';
 import type { CallOptions } from '../executor/types.ts';
 import { HotValues } from '../state/hot-values.ts';
 import { NodeStore } from '../state/node-store.ts';
+import type { Overlay } from '../state/overlay.ts';
 import { StoredState } from '../state/stored-state.ts';
 import type { StateDifference } from '../state/types.ts';
 import { BlockStore, type StoredBlock } from './block-store.ts';
@@ -147,6 +148,16 @@ export class ChainView {
 
   call(hash: Uint8Array, name: string, input: Uint8Array, options?: CallOptions): Uint8Array {
     return this.executor.call(this.state(hash), name, input, options);
+  }
+
+  callOn(
+    overlay: Overlay,
+    hash: Uint8Array,
+    name: string,
+    input: Uint8Array,
+    options?: CallOptions,
+  ): Uint8Array {
+    return this.executor.runtimeOf(this.state(hash)).call(overlay, name, input, options);
   }
 
   runtimeVersion(hash: Uint8Array): RuntimeVersion {

@@ -8,7 +8,8 @@ import type { EventEmitter } from 'node:events';
 import type { Block, DigestItem, Header, RuntimeVersion } from '../../../primitives/block/index.ts';
 import type { SignatureCache } from '../executor/signature-cache.ts';
 import type { CallOptions } from '../executor/types.ts';
-import type { Changes, StateDifference, StateReader, StateView } from '../state/types.ts';
+import type { Overlay } from '../state/overlay.ts';
+import type { Changes, StateDifference, StateView } from '../state/types.ts';
 
 export interface BlockInfo {
   readonly hash: Uint8Array;
@@ -128,7 +129,7 @@ export interface BlockBuilder {
   readonly parent: BlockInfo;
   readonly body: readonly Uint8Array[];
   /** The state with the block's writes so far. */
-  readonly state: StateReader;
+  readonly state: Overlay;
   /** The extrinsics that the runtime makes of encoded `InherentData`. Apply each of them. */
   inherents(inherentData: Uint8Array): Uint8Array[];
   /**
@@ -204,6 +205,14 @@ export interface Chain {
   diff(from: Uint8Array, to: Uint8Array, prefix?: Uint8Array): IterableIterator<StateDifference>;
   /** Runs an entry point and drops its writes. Throws an `ExecutionError` if the runtime fails. */
   call(hash: Uint8Array, name: string, input: Uint8Array, options?: CallOptions): Uint8Array;
+  /** As `call`, with the writes kept in an overlay of that block's state. */
+  callOn(
+    overlay: Overlay,
+    hash: Uint8Array,
+    name: string,
+    input: Uint8Array,
+    options?: CallOptions,
+  ): Uint8Array;
   /** The same object for as long as the code is the same and stays loaded. */
   runtimeVersion(hash: Uint8Array): RuntimeVersion;
   /** The cached output of `Metadata_metadata`, length prefix included. */

@@ -11,6 +11,7 @@ import type { ExecutionState } from '../state/types.ts';
 import { PATIENT_TRIAL, type TrialResult, tryInWorker, USUAL_TRIAL } from './code-trial.ts';
 import { fullGuard, lightGuard } from './guard/guard.ts';
 import { loadRuntime } from './load.ts';
+import { runtimeLog } from './runtime-log.ts';
 import { SignatureCache } from './signature-cache.ts';
 import { cachedChecks } from './signature-checks.ts';
 import {
@@ -42,8 +43,7 @@ export class Executor {
   readonly #trials = new BoundedCache<string, TrialResult>(MAX_REMEMBERED_TRIALS);
   readonly #services: Omit<HostServices, 'guard'> = {
     signatures: cachedChecks(this.signatures),
-    logEnabled: (level, target) => logger(target).isLevelEnabled(level),
-    log: (level, target, message) => logger(target)[level]('%s', message),
+    ...runtimeLog,
     tryCode: (code, options) => this.#tryCode(code, options),
   };
 

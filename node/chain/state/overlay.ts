@@ -76,6 +76,11 @@ export class Overlay implements StateReader {
     this.#marks.push(this.#undo.length);
   }
 
+  /** The keys that the innermost open transaction has written. */
+  keysInTransaction(): Set<string> {
+    return new Set(this.#undo.slice(this.#marks.at(-1)).map(({ key }) => key));
+  }
+
   commit(): void {
     this.#marks.pop();
     if (this.#marks.length === 0) this.#undo.length = 0;

@@ -14,7 +14,7 @@ import { shortHex } from '../../../primitives/hex.ts';
 import * as scale from '../../../primitives/scale/index.ts';
 import type { BlockBuilder, BlockInfo, ImportOptions } from '../../chain/blocks/types.ts';
 import { ExecutionError, isOverrun } from '../../chain/executor/types.ts';
-import type { StateReader } from '../../chain/state/types.ts';
+import type { Overlay } from '../../chain/state/overlay.ts';
 import { logGivenUp } from '../pool/given-up.ts';
 import { errorName, type PoolTransaction } from '../pool/index.ts';
 import type { Authoring, Claim } from './types.ts';
@@ -60,7 +60,7 @@ export class Proposal {
   }
 
   /** With the block's writes so far. */
-  get state(): StateReader {
+  get state(): Overlay {
     return this.#builder.state;
   }
 

@@ -1,10 +1,13 @@
 // The dev_* methods. Those that Chopsticks has take its arguments.
 import { bytesEqual } from '../../../primitives/bytes.ts';
 import { toHex } from '../../../primitives/hex.ts';
-import * as scale from '../../../primitives/scale/index.ts';
+import { LOG_LEVELS } from '../../../primitives/host.ts';
 import { invalidParam } from '../../../rpc/errors.ts';
+import { hexOrNull } from '../../../rpc/json.ts';
+import { MAX_PROOF_KEYS } from '../../../rpc/limits.ts';
 import type { MethodGroup } from '../../../rpc/method.ts';
 import * as p from '../../../rpc/params.ts';
+import { setRuntimeLogLevel } from '../../chain/executor/runtime-log.ts';
 import { logger } from '../../support/log.ts';
 import { describeBlock, failureText } from '../authoring/proposer.ts';
 import { advance } from './advance.ts';
@@ -12,7 +15,6 @@ import { type Control, type ControlContext, repeat } from './control.ts';
 import { dispatch, offend, type StorageEdits, setOffline, setStorage } from './edits.ts';
 import { controlError } from './errors.ts';
 import { reorg, Snapshots, setHead } from './history.ts';
-import type { NamedStorage } from './named-storage.ts';
 import * as dev from './params.ts';
 import type { Sealer } from './sealer.ts';
 
@@ -20,14 +22,7 @@ const log = logger('dev');
 
 const BILLION = 1_000_000_000;
 
-const NewBlock = p.object({
-  count: p.optional(p.u32),
-  to: p.optional(p.u32),
-  transactions: p.optional(p.array(p.bytes)),
-  unsafeBlockHeight: p.optional(p.u32),
-});
-
-async function newBlocks(context: ControlContext, options: ReturnType<typeof NewBlock> | undefined) {
+async function newBlocks(context: ControlContext, options: dev.NewBlockOptions | undefined) {
   const { sealer } = context;
   const { chain } = sealer.node;
   const { count = 1, to, transactions, unsafeBlockHeight } = options ?? {};
@@ -57,7 +52,6 @@ async function newBlocks(context: ControlContext, options: ReturnType<typeof New
 export function devMethods(sealer: Sealer, control: Control): MethodGroup {
   const { chain } = sealer.node;
   const snapshots = new Snapshots(sealer);
-  let named: { metadata: Uint8Array; storage: NamedStorage } | undefined;
 
   /** Logs what a control did, and gives the hash of the head that it left. */
   function report(deed: string): string {
@@ -69,16 +63,13 @@ export function devMethods(sealer: Sealer, control: Control): MethodGroup {
     if (Array.isArray(values))
       return { removePrefixes: [], items: p.array(dev.storageEdit)(values, 'values') };
     if (!p.isRecord(values)) p.refuse('values', 'a list of [key, value] or an object of pallets', values);
-    const metadata = chain.metadata(chain.best.hash);
-    if (named?.metadata !== metadata) {
-      const { NamedStorage } = await import('./named-storage.ts');
-      named = { metadata, storage: new NamedStorage(scale.bytes.decode(metadata)) };
-    }
-    return named.storage.edits(values, chain.state(chain.best.hash));
+    const { NamedStorage } = await import('./named-storage.ts');
+    const { hash } = chain.best;
+    return new NamedStorage(chain.metadata(hash)).edits(values, chain.state(hash));
   }
 
   return {
-    dev_newBlock: control({ options: p.optional(NewBlock) }, async ({ options }, context) => {
+    dev_newBlock: control({ options: p.optional(dev.newBlockOptions) }, async ({ options }, context) => {
       const from = chain.best.number;
       await newBlocks(context, options);
       const sealed = chain.best.number - from;
@@ -162,6 +153,27 @@ export function devMethods(sealer: Sealer, control: Control): MethodGroup {
       setHead(sealer, block);
       return report('Moved the head');
     }),
+
+    dev_setRuntimeLogLevel: control({ level: p.integer(0, LOG_LEVELS.length) }, ({ level }) =>
+      setRuntimeLogLevel(level),
+    ),
+
+    dev_dryRun: control({ options: dev.dryRunOptions }, async ({ options }) =>
+      (await import('./dry-run.ts')).dryRun(sealer, options),
+    ),
+
+    dev_runBlock: control({ options: dev.runBlockOptions }, async ({ options }, context) =>
+      (await import('./dry-run.ts')).runBlock(context, options),
+    ),
+
+    dev_getReadProof: control(
+      { keys: p.array(p.bytes, MAX_PROOF_KEYS), at: p.optional(p.hash) },
+      ({ keys, at = chain.best.hash }) => ({
+        at: toHex(at),
+        proof: chain.state(at).readProof(keys).map(toHex),
+        stateRoot: hexOrNull(chain.block(at)?.header.stateRoot),
+      }),
+    ),
 
     dev_snapshot: control({}, () => snapshots.take()),
 

@@ -3,7 +3,6 @@
 //   { Pallet: { Plain: value, Map: [[[key, ...], value], ...], $removePrefix: ['Map'] } }
 //
 // A value is JSON as polkadot-js reads it, raw hex, or null to remove the entry.
-import { expandMetadata, Metadata, TypeRegistry } from '@polkadot/types';
 import type { SiLookupTypeId } from '@polkadot/types/interfaces';
 import type { StorageEntry } from '@polkadot/types/primitive/types';
 import type { StorageEdit } from '../../../primitives/dev-controls.ts';
@@ -11,18 +10,19 @@ import * as scale from '../../../primitives/scale/index.ts';
 import { invalidParam } from '../../../rpc/errors.ts';
 import * as p from '../../../rpc/params.ts';
 import type { StateReader } from '../../chain/state/types.ts';
+import { type ChainTypes, chainTypes } from './chain-types.ts';
 import type { StorageEdits } from './edits.ts';
 import { encoding, JsonValues, named } from './json-values.ts';
 
 export class NamedStorage {
-  readonly #registry = new TypeRegistry();
-  readonly #values = new JsonValues(this.#registry);
-  readonly #pallets: ReturnType<typeof expandMetadata>['query'];
+  readonly #registry: ChainTypes['registry'];
+  readonly #pallets: ChainTypes['query'];
+  readonly #values: JsonValues;
 
-  constructor(encodedMetadata: Uint8Array) {
-    const metadata = new Metadata(this.#registry, encodedMetadata);
-    this.#registry.setMetadata(metadata, undefined, undefined, true);
-    this.#pallets = expandMetadata(this.#registry, metadata).query;
+  /** Takes what `chain.metadata` gives. */
+  constructor(metadata: Uint8Array) {
+    ({ registry: this.#registry, query: this.#pallets } = chainTypes(metadata));
+    this.#values = new JsonValues(this.#registry);
   }
 
   edits(values: Readonly<Record<string, unknown>>, state: StateReader): StorageEdits {

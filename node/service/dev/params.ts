@@ -1,6 +1,7 @@
 // Checks of the arguments that only dev controls take.
 import { KeyError, pairFromSuri } from '../../../primitives/crypto/index.ts';
 import type { DevOrigin, StorageEdit } from '../../../primitives/dev-controls.ts';
+import { invalidParam } from '../../../rpc/errors.ts';
 import * as p from '../../../rpc/params.ts';
 import { LATEST_TIME } from './clock.ts';
 import type { BuildMode } from './sealer.ts';
@@ -44,3 +45,54 @@ export const storageEdit: p.Param<StorageEdit> = (value, name) => {
     return p.refuse(name, '[key, value or null], in hex', value);
   return [p.bytes(value[0], `${name}[0]`), p.optional(p.bytes)(value[1], `${name}[1]`)];
 };
+
+/** An option of Chopsticks that Loam cannot honour. It may be left out, or false. */
+function notOffered(why: string): p.Param<undefined> {
+  return (value, name) => {
+    if (value === undefined || value === null || value === false) return undefined;
+    throw invalidParam(name, `is not offered: ${why}`);
+  };
+}
+
+const forParachains = notOffered('a Loam chain has no relay chain and no parachains');
+const messages = { dmp: forParachains, ump: forParachains, hrmp: forParachains };
+
+export const newBlockOptions = p.object({
+  count: p.optional(p.u32),
+  to: p.optional(p.u32),
+  transactions: p.optional(p.array(p.bytes)),
+  unsafeBlockHeight: p.optional(p.u32),
+  ...messages,
+  relayChainStateOverrides: forParachains,
+  relayParentNumber: forParachains,
+});
+export type NewBlockOptions = ReturnType<typeof newBlockOptions>;
+
+const callFrom = p.object({ call: p.bytes, address: account });
+const signedOrNot: p.Param<Uint8Array | ReturnType<typeof callFrom>> = (value, name) =>
+  p.isRecord(value) ? callFrom(value, name) : p.bytes(value, name);
+
+export const dryRunOptions = p.object({
+  ...messages,
+  html: notOffered('leave it out for the same changes as JSON'),
+  extrinsic: signedOrNot,
+  at: p.optional(p.hash),
+  raw: p.optional(p.boolean),
+});
+export type DryRunOptions = ReturnType<typeof dryRunOptions>;
+
+const header: p.Param<unknown> = (value, name) =>
+  p.isRecord(value)
+    ? value
+    : typeof value === 'string'
+      ? p.bytes(value, name)
+      : p.refuse(name, 'a header', value);
+
+export const runBlockOptions = p.object({
+  block: p.object({ header, extrinsics: p.array(p.bytes) }),
+  parent: p.optional(p.hash),
+  includeRaw: p.optional(p.boolean),
+  includeParsed: p.optional(p.boolean),
+  includeBlockDetails: p.optional(p.boolean),
+});
+export type RunBlockOptions = ReturnType<typeof runBlockOptions>;

@@ -9,6 +9,7 @@ import { quotaOf } from '../../../rpc/quota.ts';
 import { DEFAULT_ORIGINS } from '../../../rpc/server/access.ts';
 import { type RpcServer, startServer } from '../../../rpc/server/server.ts';
 import type { Chain } from '../../chain/blocks/types.ts';
+import { setRuntimeLogLevel } from '../../chain/executor/runtime-log.ts';
 import { VERSION } from '../../support/assets.ts';
 import { addLogFilter, logger, resetLogFilter } from '../../support/log.ts';
 import type { RpcConfig } from '../config.ts';
@@ -68,7 +69,13 @@ export async function startRpc(options: RpcOptions): Promise<RpcServer> {
     pool: poolBackend(options.pool, chain),
     keys: keysBackend(options.keystore, chain),
     peers,
-    logFilter: { add: addLogFilter, reset: resetLogFilter },
+    logFilter: {
+      add: addLogFilter,
+      reset() {
+        resetLogFilter();
+        setRuntimeLogLevel(undefined);
+      },
+    },
     watch: (listener) => feed.watch(listener),
     call: (hash, name, input) => calls.run(hash, name, input),
   };
