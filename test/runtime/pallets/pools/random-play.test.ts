@@ -7,6 +7,7 @@ import {
   currency,
   DelegatedStaking,
   holdCurrency,
+  loamRuntime,
   NominationPools,
   ProxyPallet,
   Staking,
@@ -43,8 +44,6 @@ const PERMISSIONS = ['Permissioned', 'PermissionlessCompound', 'PermissionlessWi
 const PROXY_TYPES = ['Any', 'NonTransfer', 'Staking', 'NominationPools'];
 const CALLS_PER_SESSION = 8;
 const SEEDS = Math.ceil(Number(process.env.LOAM_FUZZ_RUNS ?? 1) / 100);
-/** A long run checks the invariants after every call, and the usual one as each era begins. */
-const isThorough = SEEDS > 1;
 
 const activeEra = () => storage.activeEra.get().index;
 
@@ -208,7 +207,8 @@ function auditor(chain) {
       if (pallet === DelegatedStaking.name && name === 'Slashed')
         expect([...slashed].some((poolId) => bytesEqual(bondedAccount(poolId), fields.agent))).toBe(true);
     }
-    if (isThorough) chain.raw.checkInvariants();
+    // Every pallet's invariants take too long for this, and are checked as each era begins.
+    for (const { name } of [NominationPools, DelegatedStaking]) loamRuntime.mount(name).pallet.invariants();
     expect(chain.log()).not.toMatch(/failed|could not/);
   }
   return { seen, audit };
