@@ -29,9 +29,9 @@ function specWithPool(folder: string, size: number): string {
   const account = (index: number) => toHex(blake2_256(utf8Encode(`member ${index}`)));
   const accounts = Array.from({ length: size }, (_, index) => account(index));
   const members = accounts.slice(1).map((who) => [who, STAKE]);
-  const funded = [...accounts, ...Object.values(DEV_ACCOUNTS).map(({ stash }) => stash)];
+  const stashes = Object.values(DEV_ACCOUNTS).map(({ stash }) => [stash, 1_000_000n * LOAM]);
   const edits: Record<string, Json> = {
-    'balances.balances': funded.map((who) => [who, 1_000_000n * LOAM]),
+    'balances.balances': [...stashes, ...accounts.map((who) => [who, 2n * STAKE])],
     'babe.epochDuration': 1000,
     'staking.slashDeferDuration': 0,
     'nominationPools.maxMembers': null,

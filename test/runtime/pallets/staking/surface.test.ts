@@ -1,8 +1,10 @@
 // The pallets as clients see them, against the metadata of Substrate's own node.
 import { Metadata, TypeRegistry } from '@polkadot/types';
 import substrateHex from '@polkadot/types-support/metadata/v14/substrate-hex';
+import polkadotHex from '@polkadot/types-support/metadata/v15/polkadot-hex';
 import { expect, test } from 'vitest';
-import { bytes, u32, u128 } from '../../../../primitives/scale/index.ts';
+import { fromHex } from '../../../../primitives/hex.ts';
+import { bytes, option, u32, u128 } from '../../../../primitives/scale/index.ts';
 import { zeroOf } from '../../../../runtime/frame/zero.ts';
 import loamRuntime from '../../../../runtime/runtime.ts';
 import { ROOT, stakingChain, X } from './chain.ts';
@@ -27,7 +29,8 @@ function describePallet({ pallets, lookup }, palletName) {
     return def.isPrimitive ? inner.type : `${def.type}${inner.len ?? ''}[${shape(inner.type)}]`;
   };
   const fields = (owner) => owner.fields.map(({ name, type }) => `${name}: ${shape(type)}`).join(', ');
-  const variants = (kind) => [...lookup.getSiType(pallet[kind].unwrap().type).def.asVariant.variants];
+  const variants = (kind) =>
+    pallet[kind].isNone ? [] : [...lookup.getSiType(pallet[kind].unwrap().type).def.asVariant.variants];
   const { items } = pallet.storage.unwrap();
   const stored = ({ modifier, type }) =>
     type.isMap
@@ -48,8 +51,8 @@ function describePallet({ pallets, lookup }, palletName) {
 }
 
 /** The names that Substrate has, and Loam lacks or has in another form. */
-function differences(pallet) {
-  const [loam, substrate] = [describePallet(ours, pallet), describePallet(theirs, pallet)];
+function differences(pallet, other = theirs) {
+  const [loam, substrate] = [describePallet(ours, pallet), describePallet(other, pallet)];
   return ['calls', 'events', 'errors', 'storage', 'constants'].flatMap((kind) =>
     Object.keys(substrate[kind]).filter((name) => loam[kind][name] !== substrate[kind][name]),
   );
@@ -69,13 +72,14 @@ test("indices, names and encodings are Substrate's, but for the known difference
     ].sort(),
   );
   expect(differences('VoterList')).toEqual([]);
-  // Substrate has since added `released_balance` to the event, and `SlashTooLow` before these errors.
-  expect(differences('NominationPools')).toEqual([
-    'MemberRemoved',
-    'AlreadyMigrated',
-    'NotMigrated',
-    'NotSupported',
-  ]);
+});
+
+test("the pools are Polkadot's, whose metadata is newer", () => {
+  const polkadot = decoded(option(bytes).decode(fromHex(polkadotHex)));
+  expect(differences('DelegatedStaking', polkadot)).toEqual([]);
+  // Polkadot's addresses have no index, so the calls that take one are compared with Substrate's.
+  const unlike = differences('NominationPools', polkadot);
+  expect(differences('NominationPools').filter((name) => unlike.includes(name))).toEqual([]);
 });
 
 test.each(['Staking', 'VoterList', 'NominationPools'])(
