@@ -72,3 +72,8 @@ export function addLogFilter(directives: string): void {
 export function resetLogFilter(): void {
   useFilter(startFilter);
 }
+
+/** The targets, or their prefixes, that have a level of their own. */
+export function filteredTargets(): string[] {
+  return filter.map(({ prefix }) => prefix);
+}

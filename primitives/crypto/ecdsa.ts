@@ -49,3 +49,8 @@ export function ecdsaVerify(signature: Uint8Array, message: Uint8Array, signer: 
   if (!publicKey) return false;
   return bytesEqual(signer.length === 32 ? blake2_256(publicKey) : publicKey, signer);
 }
+
+/** The 64 bytes of a compressed key's two coordinates, as Ethereum writes a key. */
+export function ecdsaPoint(publicKey: Uint8Array): Uint8Array {
+  return secp256k1().pointCompress(publicKey, false).subarray(1);
+}

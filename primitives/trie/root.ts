@@ -53,12 +53,16 @@ export function trieRoot(
   return root;
 }
 
-/** The state version 0 root of `Compact(i)` to `values[i]`: a block's extrinsics root. */
-export function orderedTrieRoot(values: readonly Uint8Array[], hash: HashFunction): Uint8Array {
+/** The root of `Compact(i)` to `values[i]`: a block's extrinsics root, in version 0 on most chains. */
+export function orderedTrieRoot(
+  values: readonly Uint8Array[],
+  hash: HashFunction,
+  version: StateVersion = 0,
+): Uint8Array {
   const entries = values.map((value, index): TrieEntry => {
     const key = new Uint8Array(compactWidth(index));
     writeCompact(key, 0, index);
     return [key, value];
   });
-  return trieRoot(entries, hash, 0);
+  return trieRoot(entries, hash, version);
 }

@@ -1,11 +1,14 @@
 // Opens the chain in a folder, starting it from genesis if the folder holds none.
 import path from 'node:path';
 import { bytesEqual } from '../../../primitives/bytes.ts';
+import { CODE_KEY } from '../../../primitives/code.ts';
 import { blake2_256 } from '../../../primitives/hash.ts';
 import { toHex } from '../../../primitives/hex.ts';
 import { orderedTrieRoot } from '../../../primitives/trie/index.ts';
 import { Database } from '../db/database.ts';
 import { NEW_KEYS_ADVICE } from '../db/errors.ts';
+import { genesisStateVersion } from '../executor/load.ts';
+import { childKey } from '../state/child-keys.ts';
 import { packedOf } from '../state/key-text.ts';
 import { NodeStore } from '../state/node-store.ts';
 import { BlockStore, describeHeader } from './block-store.ts';
@@ -22,14 +25,18 @@ export function databaseFolder(directory: string): string {
   return path.join(directory, 'db');
 }
 
-function buildGenesis(db: Database, { storage }: Genesis) {
+function buildGenesis(db: Database, { storage, children = [] }: Genesis) {
   const entries = new Map<string, Uint8Array>();
   for (const [key, value] of storage) entries.set(packedOf(key), value);
+  for (const [name, own] of children) {
+    for (const [key, value] of own) entries.set(childKey(packedOf(name), packedOf(key)), value);
+  }
   const nodes = new NodeStore(db);
   const update = nodes.prepare(
     nodes.source(() => {}),
     undefined,
     entries,
+    genesisStateVersion(entries.get(packedOf(CODE_KEY))),
   );
   const block = describeHeader({
     parentHash: new Uint8Array(32),

@@ -6,6 +6,7 @@ import { bytesEqual } from '../../../primitives/bytes.ts';
 import { toHex } from '../../../primitives/hex.ts';
 import type { Database } from '../db/database.ts';
 import type { CallOptions } from '../executor/types.ts';
+import { mainChanges } from '../state/child-keys.ts';
 import type { Changes } from '../state/types.ts';
 import { describeHeader, type StoredBlock } from './block-store.ts';
 import { auxKey, ChainView } from './chain-view.ts';
@@ -172,7 +173,9 @@ export class StoredChain extends ChainView implements Chain {
     this.tree.add(block);
 
     const isBest = finalize || block.number > this.best.number;
-    this.#announcements.push(() => this.events.emit('imported', { block, body, origin, isBest, changes }));
+    this.#announcements.push(() =>
+      this.events.emit('imported', { block, body, origin, isBest, changes: mainChanges(changes) }),
+    );
     if (isBest) {
       this.hot.advance(this.rootIdOf(parent), this.rootIdOf(block), changes);
       this.#moveBest(block);

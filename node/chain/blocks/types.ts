@@ -145,6 +145,8 @@ export type Pruning = number | 'archive' | 'archive-canonical';
 
 export interface Genesis {
   readonly storage: Iterable<readonly [Uint8Array, Uint8Array]>;
+  /** The storage of each child trie, by its name. */
+  readonly children?: Iterable<readonly [name: Uint8Array, storage: Genesis['storage']]> | undefined;
   /** Any text about where this genesis came from. It is stored in the same batch, and never changes. */
   readonly origin: string;
   /** For a new database, in place of 256. */

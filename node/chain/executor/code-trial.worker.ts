@@ -2,11 +2,8 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { workerData } from 'node:worker_threads';
 import { RuntimeVersion } from '../../../primitives/block/index.ts';
 import { STAGES, type TrialRequest, type TrialResult } from './code-trial.ts';
-import { fullGuard } from './guard/guard.ts';
 import { lockDownRealm } from './js/lockdown.ts';
-import { JsRuntime } from './js/runtime.ts';
-import { SignatureCache } from './signature-cache.ts';
-import { cachedChecks } from './signature-checks.ts';
+import { loadNewRuntime } from './load.ts';
 import { ExecutionError, isOverrun } from './types.ts';
 
 const { code, stage, port }: TrialRequest = workerData;
@@ -18,18 +15,7 @@ function reach(next: number): void {
 
 function attempt(): TrialResult | undefined {
   try {
-    const runtime = new JsRuntime(
-      code,
-      {
-        signatures: cachedChecks(new SignatureCache()),
-        guard: fullGuard,
-        logEnabled: () => false,
-        log: () => {},
-        tryCode: () => undefined,
-      },
-      { isNew: true },
-    );
-    return { version: RuntimeVersion.encode(runtime.version) };
+    return { version: RuntimeVersion.encode(loadNewRuntime(code).version) };
   } catch (error) {
     if (isOverrun(error)) return undefined;
     if (error instanceof ExecutionError) return { refusal: error.message };

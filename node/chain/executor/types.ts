@@ -1,9 +1,22 @@
 import type { RuntimeVersion } from '../../../primitives/block/index.ts';
+import type { SignatureScheme } from '../../../primitives/crypto/types.ts';
 import type { Host } from '../../../primitives/host.ts';
 import type { Overlay } from '../state/overlay.ts';
+import type { OffchainStorage } from './offchain-storage.ts';
+
+export const MAX_KEY_BYTES = 8192;
+export const MAX_TRANSACTION_DEPTH = 1024;
 
 export type SignatureChecks = Pick<Host, 'sr25519Verify' | 'ed25519Verify' | 'ecdsaRecover'>;
-export type OffchainHost = Pick<Host, 'generateKey' | 'submitTransaction'>;
+
+export interface OffchainHost extends Pick<Host, 'submitTransaction'> {
+  /** A Wasm runtime names the scheme. For a JavaScript one it follows from the key type. */
+  generateKey(keyType: string, suri: string | undefined, scheme?: SignatureScheme): Uint8Array;
+  /** This and `now` are for a Wasm runtime's offchain worker. */
+  readonly localStorage: OffchainStorage;
+  /** In milliseconds since 1970. */
+  now(): number;
+}
 
 export interface CallOptions {
   /** Answers in place of the cache and the real checks. The arguments are copies, free to keep. */

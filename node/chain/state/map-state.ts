@@ -1,7 +1,8 @@
 import { bytesKey, keyBytes } from '../../../primitives/bytes.ts';
 import { CODE_KEY } from '../../../primitives/code.ts';
 import { blake2_256 } from '../../../primitives/hash.ts';
-import { trieRoot } from '../../../primitives/trie/index.ts';
+import { type StateVersion, trieRoot } from '../../../primitives/trie/index.ts';
+import { byChild, CHILD_ROOT_PREFIX, inSameTrie, isChildKey } from './child-keys.ts';
 import { SortedKeys } from './sorted-keys.ts';
 import type { Changes, ExecutionState } from './types.ts';
 
@@ -20,7 +21,8 @@ export class MapState implements ExecutionState {
 
   keyAfter(key: string): string | undefined {
     this.#order ??= new SortedKeys(this.#entries.keys());
-    return this.#order.after(key);
+    const next = this.#order.after(key);
+    return next !== undefined && inSameTrie(key, next) ? next : undefined;
   }
 
   codeHash(): Uint8Array | undefined {
@@ -28,15 +30,24 @@ export class MapState implements ExecutionState {
     return code && blake2_256(code);
   }
 
-  rootAfter(changes: Changes): Uint8Array {
+  /** A map does not know the form of its values, so all take that of `version`. */
+  rootAfter(changes: Changes, version: StateVersion = 1, child?: string): Uint8Array {
     const entries = new Map(this.#entries);
     applyChanges(entries, changes);
-    return trieRoot(
-      Array.from(entries, ([key, value]) => [keyBytes(key), value]),
-      blake2_256,
-      1,
-    );
+    const children = byChild(entries);
+    if (child !== undefined) return rootOf(children.get(child) ?? [], version);
+    const main = [...entries].filter(([key]) => !isChildKey(key) && !key.startsWith(CHILD_ROOT_PREFIX));
+    for (const [name, own] of children) main.push([CHILD_ROOT_PREFIX + name, rootOf(own, version)]);
+    return rootOf(main, version);
   }
+}
+
+function rootOf(entries: Iterable<[string, Uint8Array]>, version: StateVersion): Uint8Array {
+  return trieRoot(
+    Array.from(entries, ([key, value]) => [keyBytes(key), value]),
+    blake2_256,
+    version,
+  );
 }
 
 export function applyChanges(entries: Map<string, Uint8Array>, changes: Changes): void {

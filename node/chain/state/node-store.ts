@@ -1,9 +1,10 @@
 // The records of every stored trie, behind a cache.
+import type { StateVersion } from '../../../primitives/trie/index.ts';
 import { BoundedCache } from '../../support/bounded-cache.ts';
 import type { Database } from '../db/database.ts';
 import { StoredNode } from './stored-node.ts';
-import type { TrieSource } from './trie-source.ts';
-import { type TrieRoot, type TrieUpdate, updateTrie } from './trie-update.ts';
+import type { TrieRoot, TrieSource } from './trie-source.ts';
+import { type TrieUpdate, updateTrie } from './trie-update.ts';
 import type { Changes } from './types.ts';
 
 const NODE_CACHE_BYTES = 32 << 20;
@@ -53,8 +54,13 @@ export class NodeStore {
     return { node, longValue: record };
   }
 
-  prepare(source: TrieSource, root: TrieRoot | undefined, changes: Changes): TrieUpdate {
-    const update = updateTrie(source, root, changes, this.nextId);
+  prepare(
+    source: TrieSource,
+    root: TrieRoot | undefined,
+    changes: Changes,
+    version?: StateVersion,
+  ): TrieUpdate {
+    const update = updateTrie(source, root, changes, this.nextId, version);
     this.nextId += update.records.length;
     return update;
   }

@@ -2,7 +2,10 @@
 //
 // There is one map of the newest values and, while a transaction is open, a list of what each write
 // replaced. So a read costs the same at any depth, and committing costs nothing.
-import { keyBytes } from '../../../primitives/bytes.ts';
+import { bytesEqual, keyBytes } from '../../../primitives/bytes.ts';
+import { blake2_256 } from '../../../primitives/hash.ts';
+import { type StateVersion, trieRoot } from '../../../primitives/trie/index.ts';
+import { CHILD_ROOT_PREFIX, inSameTrie, isChildKey, splitChildKey } from './child-keys.ts';
 import { GrowingVector } from './growing-vector.ts';
 import { packedOf } from './key-text.ts';
 import { SortedKeys } from './sorted-keys.ts';
@@ -10,6 +13,12 @@ import type { Changes, ExecutionState, StateReader } from './types.ts';
 
 /** `null` is a removed key. */
 type Written = Uint8Array | GrowingVector | null;
+
+export interface Clearing {
+  /** How many keys of the base state were visited, those already removed included. */
+  readonly visited: number;
+  readonly someLeft: boolean;
+}
 
 export class Overlay implements StateReader {
   readonly #base: ExecutionState;
@@ -20,6 +29,10 @@ export class Overlay implements StateReader {
   /** Every key ever written. Made when first needed, since most calls never iterate. */
   #order: SortedKeys | undefined;
   #changes: Changes | undefined;
+  /** The names of the child tries ever written. */
+  #children: Set<string> | undefined;
+  /** The one that the runtime last named. */
+  #version: StateVersion = 1;
 
   constructor(base: ExecutionState) {
     this.#base = base;
@@ -55,12 +68,29 @@ export class Overlay implements StateReader {
     this.#order ??= new SortedKeys(this.#written.keys());
     let stored = this.#base.keyAfter(key);
     for (let own = this.#order.after(key); own !== undefined; own = this.#order.after(own)) {
-      if (stored !== undefined && stored < own) break;
+      if (stored !== undefined ? stored < own : !inSameTrie(key, own)) break;
       const written = this.#written.get(own);
       if (written) return own;
       if (written === null && own === stored) stored = this.#base.keyAfter(own);
     }
     return stored;
+  }
+
+  /** Removes all that was written here under the prefix, and at most `limit` such keys of the base state. */
+  clearPrefix(prefix: string, limit = Number.POSITIVE_INFINITY): Clearing {
+    this.#order ??= new SortedKeys(this.#written.keys());
+    let own = this.#written.has(prefix) ? prefix : this.#order.after(prefix);
+    for (; own?.startsWith(prefix) && inSameTrie(prefix, own); own = this.#order.after(own)) {
+      // A write that was rolled back stays in the order.
+      if (this.#written.get(own)) this.#put(own, null);
+    }
+    let visited = 0;
+    let stored = this.#base.read(prefix) ? prefix : this.#base.keyAfter(prefix);
+    for (; stored?.startsWith(prefix); stored = this.#base.keyAfter(stored), visited++) {
+      if (visited === limit) return { visited, someLeft: true };
+      this.#put(stored, null);
+    }
+    return { visited, someLeft: false };
   }
 
   get(key: Uint8Array): Uint8Array | undefined {
@@ -106,14 +136,34 @@ export class Overlay implements StateReader {
     return this.#changes;
   }
 
-  root(): Uint8Array {
-    return this.#base.rootAfter(this.changes());
+  /** Without a version, in the one last given, or else 1. */
+  root(version = this.#version): Uint8Array {
+    this.#version = version;
+    for (const name of this.#children ?? []) this.childRoot(name, version);
+    return this.#base.rootAfter(this.changes(), version);
+  }
+
+  /** Also writes it to the main trie, or removes it from there if the child is empty. */
+  childRoot(name: string, version: StateVersion): Uint8Array {
+    const rootKey = CHILD_ROOT_PREFIX + name;
+    const empty = trieRoot([], blake2_256, version);
+    const before = this.read(rootKey) ?? empty;
+    if (!this.#children?.has(name)) return before;
+    const root = this.#base.rootAfter(this.changes(), version, name);
+    if (!bytesEqual(root, before)) this.write(rootKey, bytesEqual(root, empty) ? undefined : root);
+    return root;
   }
 
   #put(key: string, value: Written): void {
     const replaced = this.#written.get(key);
     if (this.#marks.length > 0) this.#undo.push({ key, replaced });
-    if (replaced === undefined) this.#order?.add(key);
+    if (replaced === undefined) {
+      this.#order?.add(key);
+      if (isChildKey(key)) {
+        this.#children ??= new Set();
+        this.#children.add(splitChildKey(key)[0]);
+      }
+    }
     this.#written.set(key, value);
     this.#changes = undefined;
   }

@@ -5,7 +5,8 @@
 // Records are found by id, not by hash. Ids count up, so a block's nodes are written side by side, and
 // no two states own the same record by accident: pruning needs no reference counts. A child that is
 // inline in the encoding has no record. A node with a hashed value has a tail: the value itself, or the
-// id of a record of its own if it is long.
+// id of a record of its own if it is long. A node whose value is the root of a child trie has that root's
+// id as its tail.
 import { copyBytes } from '../../../primitives/bytes.ts';
 import { HASH_LENGTH, type NodeValue, nibbleAt, nodeKind, startNode } from '../../../primitives/trie/node.ts';
 import { hexOf, packedNibble } from './key-text.ts';
@@ -116,9 +117,14 @@ export class StoredNode {
     at += (nibbles + 1) >> 1;
     this.bitmap = kind?.isBranch ? (record[at++] ?? 0) | ((record[at++] ?? 0) << 8) : 0;
     this.valueKind = kind?.value ?? 'none';
-    // An inline value has at most 32 bytes, so its compact length has one.
-    const valueLength =
-      this.valueKind === 'inline' ? (record[at++] ?? 0) >> 2 : this.valueKind === 'hashed' ? HASH_LENGTH : 0;
+    let valueLength = this.valueKind === 'hashed' ? HASH_LENGTH : 0;
+    if (this.valueKind === 'inline') {
+      // A compact length, which takes more than one byte only in state version 0.
+      const width = 1 << ((record[at] ?? 0) & 3);
+      let word = 0;
+      for (let i = 0; i < width; i++) word |= (record[at++] ?? 0) << (8 * i);
+      valueLength = word >>> 2;
+    }
     this.#valueStart = at;
     at += valueLength;
     this.#childrenStart = at;
@@ -163,7 +169,15 @@ export class StoredNode {
 
   /** What the encoding holds: the value or its hash. */
   valueField(): Uint8Array {
-    return copyBytes(this.record, this.#valueStart, this.#childrenStart);
+    const start = this.#valueStart;
+    const end = this.#childrenStart;
+    return end - start > HEAP_ARRAY_BYTES
+      ? this.record.subarray(start, end)
+      : copyBytes(this.record, start, end);
+  }
+
+  get hasTail(): boolean {
+    return this.#tailStart < this.record.length;
   }
 
   tail(): Uint8Array {

@@ -1,16 +1,28 @@
 import { bytesKey, compareBytes, keyBytes } from '../../../primitives/bytes.ts';
 import { CODE_KEY } from '../../../primitives/code.ts';
 import { blake2_256 } from '../../../primitives/hash.ts';
+import type { StateVersion } from '../../../primitives/trie/index.ts';
+import { byChild, CHILD_ROOT_PREFIX, childKey, isChildKey, splitChildKey } from './child-keys.ts';
 import type { HotValues } from './hot-values.ts';
 import { hexOf, hexToBytes, hexToPacked, packedOf, packedToHex } from './key-text.ts';
 import type { NodeStore } from './node-store.ts';
 import { NO_ID, type StoredNode } from './stored-node.ts';
 import { differingPlaces, findNode, type Place, valuePlaces } from './trie-read.ts';
-import { nodeValueOf, type TrieSource } from './trie-source.ts';
-import type { TrieRoot, TrieUpdate } from './trie-update.ts';
+import { childRootOf, nodeValueOf, type TrieRoot, type TrieSource } from './trie-source.ts';
+import { type TrieUpdate, updateTrie } from './trie-update.ts';
 import type { Changes, StateDifference, StateView } from './types.ts';
 
 const NO_PREFIX = new Uint8Array(0);
+
+/** In state version 0 the code lies whole in its node, which most states share with their parent. */
+const inlineValueHashes = new WeakMap<StoredNode, Uint8Array>();
+
+function valueHashOf(node: StoredNode): Uint8Array {
+  if (node.valueKind === 'hashed') return node.valueField();
+  const hash = inlineValueHashes.get(node) ?? blake2_256(node.valueField());
+  inlineValueHashes.set(node, hash);
+  return hash;
+}
 
 /** One state in the node store. */
 export class StoredState implements StateView {
@@ -22,7 +34,7 @@ export class StoredState implements StateView {
   readonly #assertKept: () => void;
   #codeHash: Uint8Array | undefined;
   /** The runtime asks for a block's root, and storing the block then needs the same work. */
-  readonly #updates = new WeakMap<Changes, TrieUpdate>();
+  readonly #updates = new WeakMap<Changes, { version: StateVersion; update?: TrieUpdate }>();
 
   /** `assertKept` throws if the state has been pruned since. */
   constructor(nodes: NodeStore, hot: HotValues, root: TrieRoot, assertKept: () => void) {
@@ -37,6 +49,10 @@ export class StoredState implements StateView {
   read(key: string): Uint8Array | undefined {
     const hot = this.#hot.get(this.#trieRoot.id, key);
     if (hot !== undefined) return hot ?? undefined;
+    if (isChildKey(key)) {
+      const [name, own] = splitChildKey(key);
+      return this.#child(name)?.read(own);
+    }
     const node = findNode(this.#source, this.#rootNode(), key);
     const value = node && nodeValueOf(this.#source, node);
     this.#hot.remember(this.#trieRoot.id, key, value);
@@ -48,6 +64,11 @@ export class StoredState implements StateView {
   }
 
   keyAfter(key: string): string | undefined {
+    if (isChildKey(key)) {
+      const [name, own] = splitChildKey(key);
+      const next = this.#child(name)?.keyAfter(own);
+      return next === undefined ? undefined : childKey(name, next);
+    }
     const next = valuePlaces(this.#source, this.#rootNode(), '', packedToHex(key)).next().value;
     return next && hexToPacked(next.path);
   }
@@ -59,8 +80,7 @@ export class StoredState implements StateView {
 
   valueHash(key: Uint8Array): Uint8Array | undefined {
     const node = findNode(this.#source, this.#rootNode(), packedOf(key));
-    if (!node || node.valueKind === 'none') return undefined;
-    return node.valueKind === 'hashed' ? node.valueField() : blake2_256(node.valueField());
+    return node && node.valueKind !== 'none' ? valueHashOf(node) : undefined;
   }
 
   codeHash(): Uint8Array | undefined {
@@ -119,17 +139,40 @@ export class StoredState implements StateView {
     }
   }
 
-  rootAfter(changes: Changes): Uint8Array {
-    const update = this.takeUpdate(changes);
-    this.#updates.set(changes, update);
+  child(name: Uint8Array): StoredState | undefined {
+    return this.#child(packedOf(name));
+  }
+
+  rootAfter(changes: Changes, version: StateVersion = 1, child?: string): Uint8Array {
+    if (child !== undefined) {
+      const own = byChild(changes).get(child) ?? new Map();
+      return updateTrie(this.#source, this.#childRoot(child), own, this.#nodes.nextId, version).root.hash;
+    }
+    const known = this.#updates.get(changes);
+    const update =
+      (known?.version === version && known.update) ||
+      this.#nodes.prepare(this.#source, this.#trieRoot, changes, version);
+    this.#updates.set(changes, { version, update });
     return update.root.hash;
   }
 
-  /** Gives each update once, so that two blocks with the same changes never own the same records. */
+  /**
+   * In the version that `rootAfter` was last given for these changes. Gives each update once, so that two
+   * blocks with the same changes never own the same records.
+   */
   takeUpdate(changes: Changes): TrieUpdate {
-    const prepared = this.#updates.get(changes);
-    this.#updates.delete(changes);
-    return prepared ?? this.#nodes.prepare(this.#source, this.#trieRoot, changes);
+    const { version = 1, update } = this.#updates.get(changes) ?? {};
+    this.#updates.set(changes, { version });
+    return update ?? this.#nodes.prepare(this.#source, this.#trieRoot, changes, version);
+  }
+
+  #childRoot(name: string): TrieRoot | undefined {
+    return childRootOf(findNode(this.#source, this.#rootNode(), CHILD_ROOT_PREFIX + name));
+  }
+
+  #child(name: string): StoredState | undefined {
+    const root = this.#childRoot(name);
+    return root && new StoredState(this.#nodes, this.#hot, root, this.#assertKept);
   }
 
   #rootNode(): StoredNode {

@@ -17,3 +17,13 @@ export function nodeValueOf(source: TrieSource, node: StoredNode): Uint8Array | 
   const tail = node.tail();
   return tail.length === ID_BYTES ? source.longValue(readId(tail, 0)) : tail;
 }
+
+export interface TrieRoot {
+  readonly id: number;
+  readonly hash: Uint8Array;
+}
+
+/** The child trie that a node under `CHILD_ROOT_PREFIX` names. */
+export function childRootOf(node: StoredNode | undefined): TrieRoot | undefined {
+  return node?.hasTail ? { id: readId(node.tail(), 0), hash: node.valueField() } : undefined;
+}

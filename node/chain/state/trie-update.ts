@@ -1,21 +1,19 @@
 // Applies a block's changes to a stored trie in one pass. Each changed node is encoded and hashed once,
-// and the old trie stays whole: the new one shares every subtree that did not change.
+// and the old trie stays whole: the new one shares every subtree that did not change. Child tries go first,
+// and their roots become changes to the main trie.
 import { bytesEqual } from '../../../primitives/bytes.ts';
 import { blake2_256 } from '../../../primitives/hash.ts';
-import { HASH_LENGTH, type NodeValue, nodeValue } from '../../../primitives/trie/node.ts';
+import { HASH_LENGTH, type NodeValue, nodeValue, type StateVersion } from '../../../primitives/trie/node.ts';
+import { byChild, CHILD_ROOT_PREFIX, isChildKey } from './child-keys.ts';
 import { packedNibble } from './key-text.ts';
 import { ChildLink, encodeRecord, ID_BYTES, NO_ID, readId, StoredNode, writeId } from './stored-node.ts';
-import type { TrieSource } from './trie-source.ts';
+import { findNode } from './trie-read.ts';
+import { childRootOf, type TrieRoot, type TrieSource } from './trie-source.ts';
 import type { Changes } from './types.ts';
 
 /** A longer value gets a record of its own, so that walking past its node does not load it. */
 const LONGEST_TAIL = 512;
 const NO_TAIL = new Uint8Array(0);
-
-export interface TrieRoot {
-  readonly id: number;
-  readonly hash: Uint8Array;
-}
 
 export interface TrieUpdate {
   readonly root: TrieRoot;
@@ -44,28 +42,59 @@ function isDraft(child: ChildLink | Draft): child is Draft {
   return !(child instanceof ChildLink);
 }
 
+function idTail(id: number): Uint8Array {
+  const tail = new Uint8Array(ID_BYTES);
+  writeId(tail, 0, id);
+  return tail;
+}
+
 class Updater {
   readonly records: (StoredNode | Uint8Array)[] = [];
   readonly staleIds: number[] = [];
   readonly #source: TrieSource;
   readonly #firstId: number;
-  readonly #keys: string[];
-  readonly #values: (Uint8Array | undefined)[];
+  readonly #version: StateVersion;
+  /** The changes to the trie in hand, sorted. */
+  #keys: string[] = [];
+  #values: (Uint8Array | undefined)[] = [];
+  /** The ids of the child tries' new roots, by the very array that holds the hash. */
+  readonly #childIds = new Map<Uint8Array, number>();
 
-  constructor(source: TrieSource, changes: Changes, firstId: number) {
+  constructor(source: TrieSource, firstId: number, version: StateVersion) {
     this.#source = source;
     this.#firstId = firstId;
-    this.#keys = [...changes.keys()].sort();
-    this.#values = this.#keys.map((key) => changes.get(key));
+    this.#version = version;
   }
 
-  apply(root: TrieRoot | undefined): TrieRoot {
+  applyAll(root: TrieRoot | undefined, changes: Changes): TrieRoot {
+    const keys = [...changes.keys()].sort();
+    if (!isChildKey(keys.at(-1) ?? '')) return this.#apply(root, changes, keys) ?? this.#sealRoot(EMPTY);
+
+    const main = new Map([...changes].filter(([key]) => !isChildKey(key)));
+    for (const [name, own] of byChild(changes)) {
+      const rootKey = CHILD_ROOT_PREFIX + name;
+      const before = root && childRootOf(findNode(this.#source, this.#source.node(root.id), rootKey));
+      const after = this.#apply(before, own, [...own.keys()].sort());
+      if (after) this.#childIds.set(after.hash, after.id);
+      main.set(rootKey, after?.hash);
+    }
+    return this.applyAll(root, main);
+  }
+
+  /** Gives nothing for a trie that is left empty, and that has no record yet. */
+  #apply(root: TrieRoot | undefined, changes: Changes, sortedKeys: string[]): TrieRoot | undefined {
+    this.#keys = sortedKeys;
+    this.#values = sortedKeys.map((key) => changes.get(key));
     const opened = root && this.#open(new ChildLink(root.id, root.hash));
     const before = opened && (opened.value || opened.children.length > 0) ? opened : undefined;
-    const after = this.#edit(before, 0, 0, this.#keys.length);
+    const after = this.#edit(before, 0, 0, sortedKeys.length);
     if (root && after === before) return root;
     if (root) this.staleIds.push(root.id);
-    const link = this.#seal(after ?? EMPTY, true);
+    return after && this.#sealRoot(after);
+  }
+
+  #sealRoot(draft: Draft): TrieRoot {
+    const link = this.#seal(draft, true);
     return { id: link.id, hash: link.merkleValue() };
   }
 
@@ -81,7 +110,7 @@ class Updater {
       value:
         node.valueKind === 'none'
           ? undefined
-          : { hashed, bytes: node.valueField(), tail: hashed ? node.tail() : NO_TAIL },
+          : { hashed, bytes: node.valueField(), tail: node.hasTail ? node.tail() : NO_TAIL },
       children: node.links(),
     };
   }
@@ -153,15 +182,17 @@ class Updater {
   }
 
   #replace(old: DraftValue | undefined, bytes: Uint8Array | undefined): DraftValue | undefined {
-    const field = bytes && nodeValue(bytes, blake2_256, 1);
+    const childId = bytes && this.#childIds.size > 0 ? this.#childIds.get(bytes) : undefined;
+    if (bytes && childId !== undefined) {
+      const isSame = old?.tail.length === ID_BYTES && readId(old.tail, 0) === childId;
+      return isSame ? old : { hashed: false, bytes, tail: idTail(childId) };
+    }
+    const field = bytes && nodeValue(bytes, blake2_256, this.#version);
     if (old && field && old.hashed === field.hashed && bytesEqual(old.bytes, field.bytes)) return old;
-    if (old?.tail.length === ID_BYTES) this.staleIds.push(readId(old.tail, 0));
+    if (old?.hashed && old.tail.length === ID_BYTES) this.staleIds.push(readId(old.tail, 0));
     if (!bytes || !field) return undefined;
     let tail = field.hashed ? bytes : NO_TAIL;
-    if (tail.length > LONGEST_TAIL) {
-      tail = new Uint8Array(ID_BYTES);
-      writeId(tail, 0, this.#firstId + this.records.push(bytes) - 1);
-    }
+    if (tail.length > LONGEST_TAIL) tail = idTail(this.#firstId + this.records.push(bytes) - 1);
     return { hashed: field.hashed, bytes: field.bytes, tail };
   }
 
@@ -204,7 +235,13 @@ export function updateTrie(
   root: TrieRoot | undefined,
   changes: Changes,
   firstId: number,
+  version: StateVersion = 1,
 ): TrieUpdate {
-  const updater = new Updater(source, changes, firstId);
-  return { root: updater.apply(root), records: updater.records, firstId, staleIds: updater.staleIds };
+  const updater = new Updater(source, firstId, version);
+  return {
+    root: updater.applyAll(root, changes),
+    records: updater.records,
+    firstId,
+    staleIds: updater.staleIds,
+  };
 }

@@ -1,3 +1,5 @@
+import type { StateVersion } from '../../../primitives/trie/index.ts';
+
 /** Never change the bytes that a state gives. */
 export interface StateReader {
   get(key: Uint8Array): Uint8Array | undefined;
@@ -5,17 +7,21 @@ export interface StateReader {
   nextKey(key: Uint8Array): Uint8Array | undefined;
 }
 
-/** Writes by `bytesKey` of the storage key. `undefined` removes the key. */
+/** Writes by `bytesKey` of the storage key, or by `childKey`. `undefined` removes the key. */
 export type Changes = ReadonlyMap<string, Uint8Array | undefined>;
 
-/** A state as the executor reads it. Keys are in `bytesKey` form. */
+/** A state as the executor reads it. Keys are in `bytesKey` or `childKey` form. */
 export interface ExecutionState {
   read(key: string): Uint8Array | undefined;
+  /** The next key of the same trie. */
   keyAfter(key: string): string | undefined;
   /** BLAKE2b-256 of the value under `:code`. */
   codeHash(): Uint8Array | undefined;
-  /** The root that the state would have with these changes. */
-  rootAfter(changes: Changes): Uint8Array;
+  /**
+   * The root that the state, or the child trie of this name, would have with these changes. The values that
+   * they write take the form of `version`, 1 unless given, and all others keep theirs.
+   */
+  rootAfter(changes: Changes, version?: StateVersion, child?: string): Uint8Array;
 }
 
 export interface StateDifference {
@@ -36,4 +42,6 @@ export interface StateView extends StateReader, ExecutionState {
   readProof(keys: Iterable<Uint8Array>): Uint8Array[];
   /** Of the trie node at `key`, or else of the nearest one below it. */
   closestDescendantMerkleValue(key: Uint8Array): Uint8Array | undefined;
+  /** The child trie of this name, which has no `:child_storage:default:` prefix, unless it is empty. */
+  child(name: Uint8Array): StateView | undefined;
 }

@@ -197,8 +197,10 @@ function wholeBlock({ hash, encodedHeader, body, justifications }: BlockData): S
     return read;
   });
   ensure(body.every(hasOwnLength), 'it sent an extrinsic with a wrong length');
-  const root = orderedTrieRoot(body, blake2_256);
-  ensure(bytesEqual(root, header.extrinsicsRoot), `it sent a wrong body for block #${header.number}`);
+  // Which form a chain uses is its runtime's choice, and either binds the header to the body.
+  const isRoot = (version: 0 | 1) =>
+    bytesEqual(orderedTrieRoot(body, blake2_256, version), header.extrinsicsRoot);
+  ensure(isRoot(0) || isRoot(1), `it sent a wrong body for block #${header.number}`);
   return { hash, header, extrinsics: body, justification: grandpaJustification(justifications) };
 }
 

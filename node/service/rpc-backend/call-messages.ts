@@ -1,6 +1,6 @@
 // What the node and its call worker say to each other.
 import type { MessagePort } from 'node:worker_threads';
-import type { Changes } from '../../chain/state/types.ts';
+import type { ExecutionState } from '../../chain/state/types.ts';
 
 export interface CallWorkerData {
   /** Carries the node's answers, which the worker takes synchronously. */
@@ -17,7 +17,7 @@ export interface CallRequest {
 
 export type Question =
   | { readonly type: 'read' | 'keyAfter'; readonly key: string }
-  | { readonly type: 'rootAfter'; readonly changes: Changes };
+  | { readonly type: 'rootAfter'; readonly args: Parameters<ExecutionState['rootAfter']> };
 
 export type FromWorker =
   | Question

@@ -20,7 +20,7 @@ interface Running {
 
 function answerTo(question: Question, state: ExecutionState): Uint8Array | string | undefined {
   if (question.type === 'keyAfter') return state.keyAfter(question.key);
-  const bytes = question.type === 'rootAfter' ? state.rootAfter(question.changes) : state.read(question.key);
+  const bytes = question.type === 'rootAfter' ? state.rootAfter(...question.args) : state.read(question.key);
   // A message carries the whole buffer behind a view.
   return bytes && new Uint8Array(bytes);
 }

@@ -29,7 +29,7 @@ function remoteState(codeHash: Uint8Array | undefined): ExecutionState {
       return known.get(key);
     },
     keyAfter: (key) => ask({ type: 'keyAfter', key }),
-    rootAfter: (changes) => ask({ type: 'rootAfter', changes }),
+    rootAfter: (...args) => ask({ type: 'rootAfter', args }),
     codeHash: () => codeHash,
   };
 }

@@ -7,9 +7,16 @@ import { keyBytes } from '../../../../primitives/bytes.ts';
 import { blake2_256, hashing } from '../../../../primitives/hash.ts';
 import { type Host, LOG_LEVELS, type LogLevel } from '../../../../primitives/host.ts';
 import { orderedTrieRoot } from '../../../../primitives/trie/index.ts';
+import { CHILD_STORAGE } from '../../state/child-keys.ts';
 import { packedOf } from '../../state/key-text.ts';
 import type { Overlay } from '../../state/overlay.ts';
-import { type CallOptions, ExecutionError, type HostServices } from '../types.ts';
+import {
+  type CallOptions,
+  ExecutionError,
+  type HostServices,
+  MAX_KEY_BYTES,
+  MAX_TRANSACTION_DEPTH,
+} from '../types.ts';
 import {
   borrowFromGuest,
   copyFromGuest,
@@ -20,10 +27,6 @@ import {
   Misuse,
 } from './guest-values.ts';
 import type { Sandbox } from './sandbox.ts';
-
-export const MAX_KEY_BYTES = 8192;
-export const MAX_TRANSACTION_DEPTH = 1024;
-const CHILD_TRIE_PREFIX = ':child_storage:';
 
 /** One call into a runtime. */
 export class Session {
@@ -49,8 +52,7 @@ function writableKey(key: unknown): string {
   const packed = storageKey(key);
   if (packed.length > MAX_KEY_BYTES)
     throw new Misuse(`A storage key may have at most ${MAX_KEY_BYTES} bytes`);
-  if (packed.startsWith(CHILD_TRIE_PREFIX))
-    throw new Misuse(`Nothing may be written under ${CHILD_TRIE_PREFIX}`);
+  if (packed.startsWith(CHILD_STORAGE)) throw new Misuse(`Nothing may be written under ${CHILD_STORAGE}`);
   return packed;
 }
 
