@@ -32,6 +32,7 @@ export const eraHistory: EraHistory = {
     storage.erasTotalStake,
     storage.erasRewardPoints,
     storage.erasInterest,
+    storage.erasInterestTotal,
   ],
   byEraAndAccount: [
     storage.erasStakers,

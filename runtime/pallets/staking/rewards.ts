@@ -4,6 +4,7 @@ import { min, Perbill, Percent, saturatingSub, U32 } from '../../../primitives/a
 import { bytesEqual } from '../../../primitives/bytes.ts';
 import { attempt, ensure } from '../../frame/index.ts';
 import type { AuthorshipHandler } from '../interfaces/index.ts';
+import { showInterest, storedPot } from './era-interest.ts';
 import { firstUnclaimedPage, pageCount } from './exposures.ts';
 import { buildCurve, eraPayout } from './inflation.ts';
 import { issue, roomToIssue } from './issuance.ts';
@@ -43,6 +44,7 @@ export function closeEraPot(): void {
   events.EraPaid({ eraIndex: era.index, validatorPayout: pay, remainder: rest });
   storage.erasValidatorReward.insert(era.index, pay);
   storage.erasInterest.insert(era.index, presentRates());
+  if (constants.inflation === undefined) showInterest(era.index, presentRates());
   const { treasury } = constants;
   if (treasury) issue(rest, (amount) => needs.currency.mint(treasury, amount));
 }
@@ -126,7 +128,7 @@ export function payPage(validator: Uint8Array, era: number, askedPage?: number):
     errors.InvalidEraToReward,
   );
   ensure(page < pageCount(era, validator), errors.InvalidPage);
-  const pot = storage.erasValidatorReward.get(era);
+  const pot = storedPot(era);
   ensure(pot !== undefined, errors.InvalidEraToReward);
   bondOfStash(validator);
   ensure(!storage.claimedRewards.get([era, validator]).includes(page), errors.AlreadyClaimed);

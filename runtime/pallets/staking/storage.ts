@@ -59,8 +59,15 @@ export const declaredStorage = {
     'The eras whose offences can still be punished, each with its first session.',
   ),
   erasStartSessionIndex: byEra(u32, 'The first session of each era.'),
-  erasValidatorReward: byEra(Balance, "The stakers' pot of each era that has ended."),
+  erasValidatorReward: byEra(
+    Balance,
+    "The stakers' pot of each era that has ended, or its interest if there was no curve.",
+  ),
   erasInterest: byEra(types.InterestRates, 'The interest rates of each era, as they stood when it ended.'),
+  erasInterestTotal: byEra(
+    Balance,
+    'All the interest of an era without the curve. It is paid by stake, not by points.',
+  ),
   erasTotalStake: byEra(Balance, "All the stake behind each era's validators.").orDefault(),
   erasRewardPoints: byEra(types.EraRewardPoints, 'The points by which validators share a pot.').orDefault(),
   erasStakers: byEraAndStash(types.Exposure, "A validator's whole exposure in an era.").orDefault(),

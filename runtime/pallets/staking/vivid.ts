@@ -59,7 +59,15 @@ export function presentRates(): InterestRates {
 }
 
 export function interestOn(stake: bigint, stash: Uint8Array, era: number, rates: InterestRates): bigint {
-  const term = storage.erasVividStaking.get([era, stash]);
+  return interestUnder(storage.erasVividStaking.get([era, stash]), stake, era, rates);
+}
+
+export function interestUnder(
+  term: VividTerm | undefined,
+  stake: bigint,
+  era: number,
+  rates: InterestRates,
+): bigint {
   const months =
     term && covers(term, era)
       ? BigInt(term.endingEra - term.startingEra + 1) / BigInt(rates.erasPerMonth)

@@ -5,10 +5,10 @@ import { u32, vec } from '../../../../primitives/scale/index.ts';
 import { call, ensure, ensureSigned, lookup } from '../../../frame/index.ts';
 import { fullestPage } from '../exposures.ts';
 import { bondOfController, bondOfStash } from '../ledger.ts';
+import { listWeight } from '../list-weight.ts';
 import { errors, storage } from '../pallet.ts';
 import { payPage } from '../rewards.ts';
 import { chill, isOpenToChilling, kick, nominate, validate } from '../roles.ts';
-import { listWeight } from '../slashing/weight.ts';
 import { EraIndex, ValidatorPrefs } from '../types.ts';
 import { weights } from '../weights.ts';
 

@@ -1,6 +1,6 @@
 // What slashes weigh. Each nominator behind an offender is charged, and later cut, by itself, and the slashes
 // that are due in one era are stored as one list, which is decoded whole.
-import { rawStorage } from '../../../frame/index.ts';
+import { listWeight } from '../list-weight.ts';
 import { constants, storage } from '../pallet.ts';
 import { weights } from '../weights.ts';
 
@@ -14,9 +14,5 @@ export function punishmentWeight(era: number, offender: Uint8Array): bigint {
 /** To apply a slash to a validator and that many nominators. */
 export const cutWeight = (nominators: number): bigint =>
   weights.applySlash.perNominator * BigInt(1 + nominators);
-
-/** To decode a stored list of accounts and amounts, and write it back. */
-export const listWeight = (key: Uint8Array): bigint =>
-  weights.cancelDeferredSlash.perByte * BigInt(rawStorage.get(key)?.length ?? 0);
 
 export const dueListWeight = (era: number): bigint => listWeight(storage.unappliedSlashes.hashedKeyFor(era));

@@ -99,6 +99,30 @@ describe('interest', () => {
     expect(chain.payout(A, 1)[2]).toBe('Rewarded N Staked 900000000000000');
   });
 
+  test('shows as the reward of an era without the curve, and is still paid once', () => {
+    const chain = threeMonths();
+    const shown = (era) => storage.erasValidatorReward.get(era);
+    chain.toEra(2);
+    expect([shown(0), shown(1)]).toEqual([110_000_000_000n, 140_000_000_000n]);
+    chain.upgrade({ inflation: { maxPieceCount: 40 } });
+    expect(chain.payout(A, 1).slice(1)).toEqual(VIVID);
+    const [, , pot] = chain
+      .toEra(3)
+      .find((event) => event.startsWith('EraPaid'))
+      .split(' ');
+    expect([shown(2), storage.erasInterestTotal.get(2)]).toEqual([BigInt(pot), undefined]);
+  });
+
+  test('shows for every page, and not for a validator without points', () => {
+    const stakers = [...validators(A, B), nominator(N, 777, A), nominator(X, 333, A), nominator(Y, 4321, B)];
+    const chain = stakingChain({ stakers, standardInterest: 10 * PERCENT, maxExposurePageSize: 1 });
+    chain.toEra(1);
+    for (const author of [A, A]) chain.nextSession(author);
+    storage.erasRewardPoints.insert(1, { total: 20, individual: [[A, 20]] });
+    chain.toEra(2);
+    expect(storage.erasValidatorReward.get(1)).toBe(100n + 78n + 33n);
+  });
+
   test("joins the pot's share in one event", () => {
     const chain = threeMonths();
     chain.toEra(2);
