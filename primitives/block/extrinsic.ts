@@ -11,18 +11,36 @@ export const SIGNED_FLAG = 0x80;
 /** A longer payload is hashed before it is signed. */
 const LONGEST_PLAIN_PAYLOAD = 256;
 
+const multiAddress = (Index: scale.Codec<number>, AccountIndex: scale.Codec<unknown>) =>
+  scale.named(
+    'sp_runtime::multiaddress::MultiAddress',
+    scale.variant({
+      Id: AccountId,
+      Index,
+      Raw: scale.bytes,
+      Address32: scale.fixedBytes(32),
+      Address20: scale.fixedBytes(20),
+    }),
+    { AccountId, AccountIndex },
+  );
+
+/** `Compact<()>`, which takes no bytes. Its value is a number so that any `MultiAddress` is a `LookupSource`. */
+const NoIndex = scale.custom<number>({
+  type: () => ({ def: { kind: 'compact', inner: scale.unit } }),
+  write: () => {},
+  read: () => 0,
+});
+
+/**
+ * How signers and calls name an account: a `MultiAddress` whose `Index` is empty, as on Polkadot. polkadot-api
+ * knows the type only by that very shape.
+ */
+export type LookupSource = scale.Infer<typeof LookupSource>;
+export const LookupSource = multiAddress(NoIndex, scale.unit);
+
+/** With a number in its `Index`, for a pallet that keeps account indices of its own. */
 export type MultiAddress = scale.Infer<typeof MultiAddress>;
-export const MultiAddress = scale.named(
-  'sp_runtime::multiaddress::MultiAddress',
-  scale.variant({
-    Id: AccountId,
-    Index: scale.compactU32,
-    Raw: scale.bytes,
-    Address32: scale.fixedBytes(32),
-    Address20: scale.fixedBytes(20),
-  }),
-  { AccountId, AccountIndex: scale.u32 },
-);
+export const MultiAddress = multiAddress(scale.compactU32, scale.u32);
 
 export type MultiSignature = scale.Infer<typeof MultiSignature>;
 export const MultiSignature = scale.named(
@@ -57,7 +75,7 @@ export const Block = scale.named(
 /** Who signed, and what Loam's signed extensions send. */
 export type ExtrinsicSignature = scale.Infer<typeof ExtrinsicSignature>;
 const ExtrinsicSignature = scale.struct({
-  address: MultiAddress,
+  address: LookupSource,
   signature: MultiSignature,
   era: Era,
   nonce: scale.compactU32,

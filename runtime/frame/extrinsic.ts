@@ -1,7 +1,7 @@
 // Version 4 extrinsics as the runtime reads them, with its own calls and signed extensions.
 import {
   EXTRINSIC_VERSION,
-  MultiAddress,
+  LookupSource,
   MultiSignature,
   readExtrinsicStart,
   SIGNED_FLAG,
@@ -14,7 +14,7 @@ import { describedOnly } from './outer-enums.ts';
 export interface UncheckedExtrinsic {
   readonly signed:
     | {
-        readonly address: MultiAddress;
+        readonly address: LookupSource;
         readonly signature: MultiSignature;
         /** One for each of the runtime's signed extensions. */
         readonly extras: readonly unknown[];
@@ -37,7 +37,7 @@ export function parseExtrinsic(bytes: Uint8Array): ParsedExtrinsic {
   let signed: UncheckedExtrinsic['signed'];
   let extrasAt = reader.offset;
   if (isSigned) {
-    const address = MultiAddress.read(reader);
+    const address = LookupSource.read(reader);
     const signature = MultiSignature.read(reader);
     extrasAt = reader.offset;
     signed = {
@@ -56,7 +56,7 @@ function encodeBody({ signed, call }: UncheckedExtrinsic): Uint8Array {
   const writer = new scale.Writer(64);
   writer.u8(signed ? SIGNED_FLAG | EXTRINSIC_VERSION : EXTRINSIC_VERSION);
   if (signed) {
-    MultiAddress.write(writer, signed.address);
+    LookupSource.write(writer, signed.address);
     MultiSignature.write(writer, signed.signature);
     for (const [i, { extra }] of context().runtime.extensions.entries())
       extra.write(writer, signed.extras[i]);
@@ -77,7 +77,7 @@ export const Extras = describedOnly(() => ({
 
 const extrinsicType = (): scale.TypeInfo => ({
   path: 'sp_runtime::generic::unchecked_extrinsic::UncheckedExtrinsic',
-  params: { Address: MultiAddress, Call: RuntimeCall, Signature: MultiSignature, Extra: Extras },
+  params: { Address: LookupSource, Call: RuntimeCall, Signature: MultiSignature, Extra: Extras },
   def: { kind: 'composite', fields: [{ codec: scale.bytes }] },
 });
 

@@ -7,6 +7,7 @@ export {
   DispatchError,
   DispatchResult,
   Hash,
+  LookupSource,
   MultiAddress,
   Weight,
 } from '../../primitives/block/index.ts';

@@ -1,4 +1,4 @@
-import { AccountId, type MultiAddress } from '../../primitives/block/index.ts';
+import { AccountId, type LookupSource } from '../../primitives/block/index.ts';
 import * as scale from '../../primitives/scale/index.ts';
 import type { RuntimeCall } from './call.ts';
 import { dispatchErrors, ensure } from './failure.ts';
@@ -43,7 +43,7 @@ export function ensureSignedOrRoot(origin: Origin): AccountId | undefined {
 }
 
 /** The account that an address names. */
-export function lookup(address: MultiAddress): AccountId {
+export function lookup(address: LookupSource): AccountId {
   ensure(address.type === 'Id', dispatchErrors.CannotLookup);
   return address.value;
 }

@@ -6,8 +6,8 @@ import {
   ensureSigned,
   hashers,
   interfaces,
+  LookupSource,
   lookup,
-  MultiAddress,
   stored,
 } from '../frame/index.ts';
 import type { Currency } from '../pallets/index.ts';
@@ -22,7 +22,7 @@ export const TipJar = implement({
   calls: {
     tip: call({
       index: 0,
-      args: { to: MultiAddress, amount: Balance },
+      args: { to: LookupSource, amount: Balance },
       weight: 60_000_000n,
       run(origin, { to, amount }) {
         const [sender, receiver] = [ensureSigned(origin), lookup(to)];

@@ -6,7 +6,7 @@ import { bytesKey, utf8Encode } from '../../primitives/bytes.ts';
 import type { KeyPair } from '../../primitives/crypto/index.ts';
 import { blake2_256 } from '../../primitives/hash.ts';
 import { toHex } from '../../primitives/hex.ts';
-import { dispatch, type MultiAddress, ROOT, type RuntimeCall, signed } from '../../runtime/frame/index.ts';
+import { dispatch, type LookupSource, ROOT, type RuntimeCall, signed } from '../../runtime/frame/index.ts';
 import { LOAM, senderKeys } from '../bench/senders.ts';
 
 export { LOAM };
@@ -21,7 +21,7 @@ export const USERS = 5000;
 export const times = <T>(count: number, make: (index: number) => T): T[] =>
   Array.from({ length: count }, (_, i) => make(i));
 export const named = (name: string, index = 0): Uint8Array => blake2_256(utf8Encode(`${name} ${index}`));
-export const id = (value: Uint8Array): MultiAddress => ({ type: 'Id', value });
+export const id = (value: Uint8Array): LookupSource => ({ type: 'Id', value });
 
 const keys = senderKeys(USERS);
 const keysByAccount = new Map(keys.map((key) => [bytesKey(key.accountId), key]));

@@ -17,7 +17,7 @@ import {
   refuseType,
   refuseUnknownKeys,
 } from './json.ts';
-import { integerOf, isByte, U256_PATH } from './shapes.ts';
+import { integerOf, isByte, isUnit, U256_PATH } from './shapes.ts';
 
 const MAX_CONFIG_DEPTH = 64;
 const INTEGER = /^(-?\d{1,80}|0x[0-9a-fA-F]{1,64})$/;
@@ -85,6 +85,7 @@ class Transcoder {
     const { def, path: typePath } = codec.type;
     if (typePath === U256_PATH) scale.u256.write(this.writer, readInteger(json, path, 'u256'));
     else if (def.kind === 'primitive') this.#primitive(def.primitive, json, path);
+    else if (def.kind === 'compact' && isUnit(def.inner)) this.#items([], json, path);
     else if (def.kind === 'compact') this.writer.compactBig(readInteger(json, path, integerOf(def.inner)));
     else if (def.kind === 'sequence') this.#list(def.item, undefined, json, path);
     else if (def.kind === 'array') this.#list(def.item, def.length, json, path);

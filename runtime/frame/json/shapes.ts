@@ -7,6 +7,11 @@ export function isByte({ type: { def } }: Codec<unknown>): boolean {
   return def.kind === 'primitive' && def.primitive === 'u8';
 }
 
+/** The inside of `Compact<()>`, which is written as `()` is. */
+export function isUnit({ type: { def } }: Codec<unknown>): boolean {
+  return def.kind === 'tuple' && def.items.length === 0;
+}
+
 /** The integer inside a compact, such as `u32` for a `Perbill`. */
 export function integerOf({ type: { def } }: Codec<unknown>): string {
   if (def.kind === 'primitive') return def.primitive;

@@ -2,7 +2,7 @@
 import { toHex } from '../../../primitives/hex.ts';
 import * as scale from '../../../primitives/scale/index.ts';
 import type { Json } from './json.ts';
-import { isByte, U256_PATH } from './shapes.ts';
+import { isByte, isUnit, U256_PATH } from './shapes.ts';
 
 /** `parseJson` reads integers of up to 15 digits as numbers. */
 const LONGEST_NUMBER = 15;
@@ -45,7 +45,7 @@ function read(reader: scale.Reader, { type: { def, path } }: scale.Codec<unknown
     case 'primitive':
       return plain(PRIMITIVES[def.primitive].read(reader));
     case 'compact':
-      return plain(scale.compactU128.read(reader));
+      return isUnit(def.inner) ? [] : plain(scale.compactU128.read(reader));
     case 'sequence':
       return readList(reader, def.item, reader.compactU32());
     case 'array':

@@ -2,7 +2,7 @@
 import {
   AccountId,
   EXTRINSIC_VERSION,
-  MultiAddress,
+  LookupSource,
   MultiSignature,
 } from '../../../primitives/block/index.ts';
 import * as scale from '../../../primitives/scale/index.ts';
@@ -90,7 +90,7 @@ export function encodeMetadata(version: (typeof METADATA_VERSIONS)[number]): Uin
     extrinsic: {
       type: types.id(ExtrinsicBytes),
       version: EXTRINSIC_VERSION,
-      address: types.id(MultiAddress),
+      address: types.id(LookupSource),
       call: types.id(RuntimeCall),
       signature: types.id(MultiSignature),
       extra: types.id(Extras),

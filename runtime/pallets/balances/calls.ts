@@ -8,8 +8,8 @@ import {
   ensure,
   ensureRoot,
   ensureSigned,
+  LookupSource,
   lookup,
-  MultiAddress,
   scale,
 } from '../../frame/index.ts';
 import type { Liveness } from '../interfaces/index.ts';
@@ -39,14 +39,14 @@ export const calls = {
   transferAllowDeath: call({
     index: 0,
     docs: 'Sends tokens. If that leaves less than the existential deposit, the sender is deleted.',
-    args: { dest: MultiAddress, value: CompactBalance },
+    args: { dest: LookupSource, value: CompactBalance },
     weight: weights.transfer.base,
     run: (origin, { dest, value }) => transfer(ensureSigned(origin), lookup(dest), value, 'AllowDeath'),
   }),
   forceTransfer: call({
     index: 2,
     docs: 'Root sends tokens from any account, as `transfer_allow_death` would.',
-    args: { source: MultiAddress, dest: MultiAddress, value: CompactBalance },
+    args: { source: LookupSource, dest: LookupSource, value: CompactBalance },
     weight: weights.transfer.base,
     run(origin, { source, dest, value }) {
       ensureRoot(origin);
@@ -56,14 +56,14 @@ export const calls = {
   transferKeepAlive: call({
     index: 3,
     docs: 'Sends tokens, unless that would leave the sender less than the existential deposit.',
-    args: { dest: MultiAddress, value: CompactBalance },
+    args: { dest: LookupSource, value: CompactBalance },
     weight: weights.transfer.base,
     run: (origin, { dest, value }) => transfer(ensureSigned(origin), lookup(dest), value, 'KeepAlive'),
   }),
   transferAll: call({
     index: 4,
     docs: 'Sends all that is neither locked nor reserved. With `keep_alive`, the existential deposit stays.',
-    args: { dest: MultiAddress, keepAlive: scale.bool },
+    args: { dest: LookupSource, keepAlive: scale.bool },
     weight: weights.transfer.base,
     run(origin, { dest, keepAlive }) {
       const who = ensureSigned(origin);
@@ -74,7 +74,7 @@ export const calls = {
   forceUnreserve: call({
     index: 5,
     docs: "Root frees up to this much of an account's reserve. What is on hold stays.",
-    args: { who: MultiAddress, amount: Balance },
+    args: { who: LookupSource, amount: Balance },
     weight: weights.forceUnreserve.base,
     run(origin, { who, amount }) {
       ensureRoot(origin);
@@ -95,7 +95,7 @@ export const calls = {
   forceSetBalance: call({
     index: 8,
     docs: 'Root sets a free balance, and the total issuance follows. Less than the existential deposit means 0.',
-    args: { who: MultiAddress, newFree: CompactBalance },
+    args: { who: LookupSource, newFree: CompactBalance },
     weight: weights.forceSetBalance.base,
     run(origin, { who: address, newFree }) {
       ensureRoot(origin);

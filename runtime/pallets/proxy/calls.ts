@@ -8,8 +8,8 @@ import {
   ensureSigned,
   Hash,
   hashing,
+  LookupSource,
   lookup,
-  MultiAddress,
   RuntimeCall,
   scale,
   signed,
@@ -22,8 +22,8 @@ import { announcements, compareProxies, dropAnnouncements, findProxy, proxies } 
 import { constants, errors, events, needs, ProxyType } from './pallet.ts';
 import { weights } from './weights.ts';
 
-const actingFor = { real: MultiAddress, forceProxyType: scale.option(ProxyType) };
-const oneProxy = { delegate: MultiAddress, proxyType: ProxyType, delay: BlockNumber };
+const actingFor = { real: LookupSource, forceProxyType: scale.option(ProxyType) };
+const oneProxy = { delegate: LookupSource, proxyType: ProxyType, delay: BlockNumber };
 
 function execute(real: AccountId, type: ProxyType, inner: RuntimeCall): void {
   const origin = signed(real, (each) => allows(needs.types, type, each));
@@ -90,7 +90,7 @@ export const calls = {
   announce: call({
     index: 6,
     docs: 'A delegate gives notice of a call by its hash, which starts its delay.',
-    args: { real: MultiAddress, callHash: Hash },
+    args: { real: LookupSource, callHash: Hash },
     weight: weights.changeAnnouncements.base,
     run(origin, { real: address, callHash }) {
       const who = ensureSigned(origin);
@@ -105,14 +105,14 @@ export const calls = {
   removeAnnouncement: call({
     index: 7,
     docs: 'A delegate takes back its notice of a call.',
-    args: { real: MultiAddress, callHash: Hash },
+    args: { real: LookupSource, callHash: Hash },
     weight: weights.changeAnnouncements.base,
     run: (origin, { real, callHash }) => withdrawAnnouncement(ensureSigned(origin), lookup(real), callHash),
   }),
   rejectAnnouncement: call({
     index: 8,
     docs: 'Vetoes a call that a delegate has announced for the sender.',
-    args: { delegate: MultiAddress, callHash: Hash },
+    args: { delegate: LookupSource, callHash: Hash },
     weight: weights.changeAnnouncements.base,
     run(origin, { delegate, callHash }) {
       const real = ensureSigned(origin);
@@ -122,7 +122,7 @@ export const calls = {
   proxyAnnounced: call({
     index: 9,
     docs: 'Anyone runs an announced call whose delay has passed. The announcement is used up even if the call fails.',
-    args: { delegate: MultiAddress, ...actingFor, call: HashedCall },
+    args: { delegate: LookupSource, ...actingFor, call: HashedCall },
     weight({ call }) {
       const { base, perByte } = weights.proxyAnnounced;
       return wrapping(call, base + perByte * BigInt(bytesOf(call).length));

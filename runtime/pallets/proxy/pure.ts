@@ -10,8 +10,8 @@ import {
   ensure,
   ensureSigned,
   hashing,
+  LookupSource,
   lookup,
-  MultiAddress,
   scale,
 } from '../../frame/index.ts';
 import { blockNumber, extrinsicIndex } from '../system/index.ts';
@@ -73,7 +73,7 @@ export const pureCalls = {
   killPure: call({
     index: 5,
     docs: 'A pure account, through an `Any` proxy, ends itself and frees its deposit. Tokens left in it are lost.',
-    args: { spawner: MultiAddress, ...killArgs },
+    args: { spawner: LookupSource, ...killArgs },
     weight: weights.changeProxies.base,
     run: (origin, args) => kill(ensureSigned(origin), { ...args, spawner: lookup(args.spawner) }),
   }),

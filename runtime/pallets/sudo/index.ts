@@ -8,8 +8,8 @@ import {
   ensure,
   ensureSignedOrRoot,
   genesis,
+  LookupSource,
   lookup,
-  MultiAddress,
   type Origin,
   ROOT,
   RuntimeCall,
@@ -75,7 +75,7 @@ export const Sudo = implement({
     setKey: call({
       index: 2,
       docs: 'Hands the key to another account.',
-      args: { new: MultiAddress },
+      args: { new: LookupSource },
       weight: weights.setKey.base,
       run(origin, args) {
         ensureSudo(origin);
@@ -88,7 +88,7 @@ export const Sudo = implement({
     sudoAs: call({
       index: 3,
       docs: 'Runs a call as any account. Its result is in `SudoAsDone`.',
-      args: { who: MultiAddress, call: RuntimeCall },
+      args: { who: LookupSource, call: RuntimeCall },
       weight: ({ call }) => wrapping(call, weights.sudoAs.base),
       run(origin, { who, call }) {
         ensureSudo(origin);

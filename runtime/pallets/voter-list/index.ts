@@ -1,4 +1,4 @@
-import { MultiAddress } from '../../../primitives/block/index.ts';
+import { LookupSource } from '../../../primitives/block/index.ts';
 import { call, ensure, ensureSigned, lookup, refuseGenesis } from '../../frame/index.ts';
 import { checkList, followThresholds, moveInFront, sortedVoters } from './list.ts';
 import { constants, errors, implement, needs, storage } from './pallet.ts';
@@ -19,7 +19,7 @@ export const VoterList = implement({
     rebag: call({
       index: 0,
       docs: "Brings a voter's score and bag up to date, which rewards and slashes do not. Anyone may.",
-      args: { dislocated: MultiAddress },
+      args: { dislocated: LookupSource },
       weight: weights.rebag.base,
       run(origin, { dislocated }) {
         ensureSigned(origin);
@@ -31,14 +31,14 @@ export const VoterList = implement({
     putInFrontOf: call({
       index: 1,
       docs: 'Moves the signing stash just ahead of a lighter voter in its bag.',
-      args: { lighter: MultiAddress },
+      args: { lighter: LookupSource },
       weight: weights.putInFrontOf.base,
       run: (origin, { lighter }) => putInFront(ensureSigned(origin), lookup(lighter)),
     }),
     putInFrontOfOther: call({
       index: 2,
       docs: 'Moves a voter just ahead of a lighter one in its bag. Anyone may.',
-      args: { heavier: MultiAddress, lighter: MultiAddress },
+      args: { heavier: LookupSource, lighter: LookupSource },
       weight: weights.putInFrontOf.base,
       run(origin, { heavier, lighter }) {
         ensureSigned(origin);

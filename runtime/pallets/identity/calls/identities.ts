@@ -4,8 +4,8 @@ import {
   ensure,
   ensureRoot,
   ensureSigned,
+  LookupSource,
   lookup,
-  MultiAddress,
 } from '../../../frame/index.ts';
 import { changeDeposit } from '../../deposits.ts';
 import { constants, errors, events, needs, storage } from '../pallet.ts';
@@ -56,7 +56,7 @@ export const identityCalls = {
   killIdentity: call({
     index: 10,
     docs: 'Root removes an identity and its sub-accounts, and destroys all that was reserved for them.',
-    args: { target: MultiAddress },
+    args: { target: LookupSource },
     weight: () => removalWeight(constants.maxSubAccounts),
     run(origin, { target }) {
       ensureRoot(origin);

@@ -10,8 +10,8 @@ import {
   ensureSigned,
   Hash,
   hashing,
+  LookupSource,
   lookup,
-  MultiAddress,
   scale,
 } from '../../../frame/index.ts';
 import { constants, errors, events, needs, storage } from '../pallet.ts';
@@ -42,7 +42,7 @@ export const judgementCalls = {
   addRegistrar: call({
     index: 0,
     docs: 'Root appoints a registrar, with no fee.',
-    args: { account: MultiAddress },
+    args: { account: LookupSource },
     weight: byRegistrars(weights.changeRegistrars),
     run(origin, { account }) {
       ensureRoot(origin);
@@ -95,7 +95,7 @@ export const judgementCalls = {
   setAccountId: call({
     index: 7,
     docs: 'A registrar hands its place to another account.',
-    args: { index: compactU32, new: MultiAddress },
+    args: { index: compactU32, new: LookupSource },
     weight: byRegistrars(weights.changeRegistrars),
     run: (origin, args) => changeRegistrar(ensureSigned(origin), args.index, { account: lookup(args.new) }),
   }),
@@ -109,7 +109,7 @@ export const judgementCalls = {
   provideJudgement: call({
     index: 9,
     docs: 'A registrar judges an identity, and takes its fee if it was asked. `identity` is the hash of the `info`.',
-    args: { regIndex: compactU32, target: MultiAddress, judgement: Judgement, identity: Hash },
+    args: { regIndex: compactU32, target: LookupSource, judgement: Judgement, identity: Hash },
     weight: byRegistrars(weights.changeJudgement),
     run(origin, { regIndex, target: address, judgement, identity }) {
       const who = ensureSigned(origin);

@@ -8,8 +8,8 @@ import {
   call,
   ensure,
   ensureSigned,
+  LookupSource,
   lookup,
-  MultiAddress,
   type Origin,
   scale,
 } from '../../../frame/index.ts';
@@ -18,7 +18,7 @@ import { constants, errors, events, needs, storage } from '../pallet.ts';
 import { Data } from '../types.ts';
 import { weights } from '../weights.ts';
 
-const namedSub = { sub: MultiAddress, data: Data };
+const namedSub = { sub: LookupSource, data: Data };
 
 const oneSubWeight = () =>
   weights.changeSub.base + weights.changeSub.perItem * BigInt(constants.maxSubAccounts);
@@ -28,7 +28,7 @@ function setSubsWeight(removed: number, added: number): bigint {
   return base + perRemoved * BigInt(removed) + perAdded * BigInt(added);
 }
 
-function mainAndSub(origin: Origin, address: MultiAddress) {
+function mainAndSub(origin: Origin, address: LookupSource) {
   const main = ensureSigned(origin);
   const sub = lookup(address);
   ensure(storage.identityOf.containsKey(main), errors.NoIdentity);
@@ -108,7 +108,7 @@ export const subCalls = {
   removeSub: call({
     index: 13,
     docs: "Drops one of the sender's sub-accounts, and frees its deposit.",
-    args: { sub: MultiAddress },
+    args: { sub: LookupSource },
     weight: oneSubWeight,
     run(origin, args) {
       const { main, sub } = mainAndSub(origin, args.sub);

@@ -6,8 +6,8 @@ import {
   call,
   ensure,
   ensureSigned,
+  LookupSource,
   lookup,
-  MultiAddress,
   scale,
 } from '../../../frame/index.ts';
 import { bondExtra, join } from '../joining.ts';
@@ -52,7 +52,7 @@ export const memberCalls = {
   unbond: call({
     index: 3,
     docs: 'Pays a member its rewards, and starts to unbond that many of its points. Whoever may evict it can unbond them all.',
-    args: { memberAccount: MultiAddress, unbondingPoints: CompactBalance },
+    args: { memberAccount: LookupSource, unbondingPoints: CompactBalance },
     weight: () => weights.unbond.base + needs.staking.overdueWeight(),
     run: (origin, { memberAccount, unbondingPoints }) =>
       unbond(ensureSigned(origin), memberAt(lookup(memberAccount)), unbondingPoints),
@@ -60,14 +60,14 @@ export const memberCalls = {
   withdrawUnbonded: call({
     index: 5,
     docs: "Takes any slash that a member owes, and frees its matured stake. The depositor's last withdrawal destroys the pool. The second argument is ignored.",
-    args: { memberAccount: MultiAddress, numSlashingSpans: scale.u32 },
+    args: { memberAccount: LookupSource, numSlashingSpans: scale.u32 },
     weight: () => weights.withdrawUnbonded.base + needs.staking.overdueWeight(),
     run: (origin, { memberAccount }) => withdraw(ensureSigned(origin), memberAt(lookup(memberAccount))),
   }),
   bondExtraOther: call({
     index: 14,
     docs: "Stakes a member's rewards for it, if its claim permission allows compounding.",
-    args: { member: MultiAddress, extra: BondExtra },
+    args: { member: LookupSource, extra: BondExtra },
     weight: weights.bondExtra.base,
     run(origin, { member, extra }) {
       const [signer, who] = [ensureSigned(origin), lookup(member)];

@@ -10,8 +10,8 @@ import {
   ensureRoot,
   ensureSigned,
   ensureSignedOrRoot,
+  LookupSource,
   lookup,
-  MultiAddress,
   scale,
 } from '../../../frame/index.ts';
 import { create, nextPoolId } from '../joining.ts';
@@ -26,9 +26,9 @@ const { bytes, u32, vec } = scale;
 
 const newPool = {
   amount: CompactBalance,
-  root: MultiAddress,
-  nominator: MultiAddress,
-  bouncer: MultiAddress,
+  root: LookupSource,
+  nominator: LookupSource,
+  bouncer: LookupSource,
 };
 
 function createFor(depositor: AccountId, id: number, args: scale.StructValue<typeof newPool>): void {

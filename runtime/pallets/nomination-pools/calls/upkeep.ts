@@ -1,5 +1,5 @@
 // Calls that keep somebody else's pool in order.
-import { call, ensure, ensureSigned, lookup, MultiAddress, scale } from '../../../frame/index.ts';
+import { call, ensure, ensureSigned, LookupSource, lookup, scale } from '../../../frame/index.ts';
 import { errors, events, freezeReasons, needs } from '../pallet.ts';
 import { bondedAccount, hasRole, memberAt, poolAt, rewardAccount } from '../pool.ts';
 import { slashOwedBy, totalOf } from '../slashing.ts';
@@ -45,7 +45,7 @@ export const upkeepCalls = {
   applySlash: call({
     index: 23,
     docs: "Takes a member's share of its pool's slashes from its hold. Anyone may: success is free, and earns a bounty.",
-    args: { memberAccount: MultiAddress },
+    args: { memberAccount: LookupSource },
     weight: weights.applySlash.base,
     run(origin, { memberAccount }) {
       const reporter = ensureSigned(origin);
@@ -60,7 +60,7 @@ export const upkeepCalls = {
   migrateDelegation: call({
     index: 24,
     docs: "Always fails: it serves older pools, which took their members' tokens, and this chain never had one.",
-    args: { memberAccount: MultiAddress },
+    args: { memberAccount: LookupSource },
     weight: weights.migrate.base,
     run(origin, { memberAccount }) {
       ensureSigned(origin);

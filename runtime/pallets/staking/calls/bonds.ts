@@ -1,5 +1,5 @@
 // What stakers do with their own bonds.
-import { AccountId, CompactBalance, MultiAddress } from '../../../../primitives/block/index.ts';
+import { AccountId, CompactBalance, LookupSource } from '../../../../primitives/block/index.ts';
 import { bytesEqual } from '../../../../primitives/bytes.ts';
 import { u32 } from '../../../../primitives/scale/index.ts';
 import { call, ensure, ensureSigned, lookup } from '../../../frame/index.ts';
@@ -93,7 +93,7 @@ export const bondCalls = {
   bondWithController: call({
     index: 35,
     docs: 'As `bond`, but another account will sign for the bond. The funds stay with the stash.',
-    args: { controller: MultiAddress, value: CompactBalance, payee: RewardDestination },
+    args: { controller: LookupSource, value: CompactBalance, payee: RewardDestination },
     weight: weights.bond.base,
     run(origin, args) {
       const stash = ensureSigned(origin);
@@ -106,7 +106,7 @@ export const bondCalls = {
   setControllerTo: call({
     index: 36,
     docs: "Hands the signing stash's bond to another controller, or back to itself.",
-    args: { controller: MultiAddress },
+    args: { controller: LookupSource },
     weight: weights.setController.base,
     run(origin, args) {
       const bond = bondOfStash(ensureSigned(origin));

@@ -1,5 +1,5 @@
 // Taking and leaving a role, and collecting its rewards.
-import { AccountId, MultiAddress } from '../../../../primitives/block/index.ts';
+import { AccountId, LookupSource } from '../../../../primitives/block/index.ts';
 import { bytesEqual } from '../../../../primitives/bytes.ts';
 import { u32, vec } from '../../../../primitives/scale/index.ts';
 import { call, ensure, ensureSigned, lookup } from '../../../frame/index.ts';
@@ -33,7 +33,7 @@ export const roleCalls = {
   nominate: call({
     index: 5,
     docs: 'Backs these validators in the coming elections, in place of any earlier choice.',
-    args: { targets: vec(MultiAddress) },
+    args: { targets: vec(LookupSource) },
     weight: ({ targets }) => weights.nominate.base + weights.nominate.perTarget * BigInt(targets.length),
     run: (origin, { targets }) => nominate(bondOfController(ensureSigned(origin)), () => targets.map(lookup)),
   }),
@@ -56,7 +56,7 @@ export const roleCalls = {
   kick: call({
     index: 21,
     docs: "Takes the signer's stash off these nominators' lists. Validate as `blocked` to keep them away.",
-    args: { who: vec(MultiAddress) },
+    args: { who: vec(LookupSource) },
     weight: ({ who }) => weights.kick.base + weights.kick.perNominator * BigInt(who.length),
     run: (origin, { who }) => kick(bondOfController(ensureSigned(origin)).stash, who.map(lookup)),
   }),

@@ -17,7 +17,9 @@ function describePallet({ pallets, lookup }, palletName) {
   const pallet = pallets.find(({ name }) => name.eq(palletName));
   /** How a type is encoded, with its fields' names and without its wrappers. */
   const shape = (id) => {
-    const { def } = lookup.getSiType(id);
+    const { def, path } = lookup.getSiType(id);
+    // Substrate's own node has account indices. Polkadot and Loam have none.
+    if (path.at(-1)?.eq('MultiAddress')) return 'MultiAddress';
     const inner = def.value;
     if (def.isComposite)
       return inner.fields.length === 1 && inner.fields[0].name.isNone
