@@ -30,7 +30,7 @@ afterEach(() => configureLogs({}));
 
 describe('loading', () => {
   test.each([
-    ['Wasm', Uint8Array.of(0, 97, 115, 109, 1, 0, 0, 0, 0xff), 'not valid'],
+    ['cut Wasm', Uint8Array.of(0, 97, 115, 109, 1, 0, 0, 0, 0xff), 'its Wasm is cut short'],
     ['a syntax error', utf8Encode('var = ;'), 'Unexpected'],
     ['a script that is no runtime', utf8Encode('1 + 1'), 'not a Loam runtime'],
     [

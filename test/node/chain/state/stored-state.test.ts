@@ -2,14 +2,16 @@
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { Database } from '../../../../node/chain/db/database.ts';
+import { byChild, childKey, isChildKey } from '../../../../node/chain/state/child-keys.ts';
 import { HotValues } from '../../../../node/chain/state/hot-values.ts';
 import { applyChanges } from '../../../../node/chain/state/map-state.ts';
 import { NodeStore } from '../../../../node/chain/state/node-store.ts';
+import { Overlay } from '../../../../node/chain/state/overlay.ts';
 import { StoredState } from '../../../../node/chain/state/stored-state.ts';
 import { bytesKey, keyBytes } from '../../../../primitives/bytes.ts';
 import { blake2_256 } from '../../../../primitives/hash.ts';
 import { fromHex, toHex } from '../../../../primitives/hex.ts';
-import { decodeNode, proveEntries } from '../../../../primitives/trie/index.ts';
+import { decodeNode, proveEntries, trieRoot } from '../../../../primitives/trie/index.ts';
 import { fuzz } from '../../../support/fuzz.ts';
 import { tempFolder } from '../../../support/node.ts';
 import { loadVectors, noVectors } from '../../../support/vectors.ts';
@@ -170,4 +172,79 @@ test.skipIf(noVectors)('vectors: version 1 roots, and the smallest proofs', () =
     const proof = states.get(trieCase).readProof(reads.map(({ key }) => fromHex(key)));
     expect(proof.map(toHex), name).toEqual(nodes.toSorted());
   }
+});
+
+test.each([0, 1])(
+  'child tries agree with plain maps in state version %i, and leave no record behind',
+  (version) => {
+    const name = fc.constantFrom(undefined, '', 'a', 'ab');
+    const long = fc.oneof(
+      value,
+      fc.constantFrom(64, 20_000).map((length) => new Uint8Array(length)),
+    );
+    const write = fc.tuple(name, key, fc.option(long, { nil: undefined, freq: 2 }), fc.nat(9));
+    const property = fc.property(fc.array(fc.array(write, { maxLength: 12 }), { maxLength: 6 }), (blocks) => {
+      const plain = new Map();
+      let state = stored(undefined, new Map());
+      const live = new Set([state.update.root.id]);
+      const apply = (edit) => {
+        const overlay = new Overlay(state);
+        edit(overlay);
+        const root = overlay.root(version);
+        state = stored(state, overlay.changes());
+        expect(state.root).toEqual(root);
+        const { records, firstId, staleIds } = state.update;
+        for (const index of records.keys()) live.add(firstId + index);
+        for (const id of staleIds) expect(live.delete(id)).toBe(true);
+      };
+
+      for (const block of blocks) {
+        apply((overlay) => {
+          for (const [child, own, bytes, dice] of block) {
+            const full = child === undefined ? own : childKey(child, own);
+            overlay.start();
+            overlay.write(full, bytes);
+            if (dice < 3 && child !== undefined) overlay.childRoot(child, version);
+            if (dice === 0) overlay.rollback();
+            else {
+              overlay.commit();
+              applyChanges(plain, new Map([[full, bytes]]));
+            }
+          }
+        });
+        const main = new Map([...plain].filter(([full]) => !isChildKey(full)));
+        const children = byChild(plain);
+        for (const child of ['', 'a', 'ab']) {
+          const pairs = bytePairs(children.get(child) ?? []);
+          expect([...(state.child(keyBytes(child))?.entries() ?? [])].flat().map(toHex)).toEqual(
+            pairs.flat().map(toHex),
+          );
+          if (pairs.length > 0)
+            main.set(`:child_storage:default:${child}`, trieRoot(pairs, blake2_256, version));
+        }
+        expect(toHex(state.root)).toBe(toHex(trieRoot(bytePairs(main), blake2_256, version)));
+        for (const [full, bytes] of plain) expect(toHex(state.read(full))).toBe(toHex(bytes));
+      }
+      apply((overlay) => {
+        for (const full of plain.keys()) overlay.write(full, undefined);
+      });
+      expect([...live]).toEqual([state.update.root.id]);
+    });
+    fc.assert(property, fuzz(6, 60));
+  },
+);
+
+test('only the values that are written take a new state version', () => {
+  const long = new Uint8Array(40);
+  const step = (state, names, version) => {
+    const written = new Map(names.map((name) => [name, long]));
+    state.rootAfter(written, version);
+    return stored(state, written);
+  };
+  const old = step(stored(undefined, new Map()), ['a', 'ab'], 0);
+  const mixed = step(old, ['ab'], 1);
+  const isHashed = (name) => mixed.readProof([keyBytes(name)]).some((item) => toHex(item) === toHex(long));
+  expect([isHashed('a'), isHashed('ab')]).toEqual([false, true]);
+  const pairs = ['a', 'ab'].map((name) => [keyBytes(name), long]);
+  expect(step(mixed, ['a'], 1).root).toEqual(trieRoot(pairs, blake2_256, 1));
 });
