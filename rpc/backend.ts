@@ -26,6 +26,8 @@ export interface StateView {
   entries(prefix?: Uint8Array, startAfter?: Uint8Array): Iterable<[Uint8Array, Uint8Array]>;
   readProof(keys: Iterable<Uint8Array>): Uint8Array[];
   closestDescendantMerkleValue(key: Uint8Array): Uint8Array | undefined;
+  /** The child trie of this name, which has no `:child_storage:default:` prefix, unless it is empty. */
+  child(name: Uint8Array): StateView | undefined;
 }
 
 export interface StateDifference {
@@ -72,7 +74,7 @@ export interface ChainBackend {
   readonly bodiesFrom: number;
   hasState(hash: Uint8Array): boolean;
   state(hash: Uint8Array): StateView;
-  diff(from: Uint8Array, to: Uint8Array, prefix?: Uint8Array): Iterable<StateDifference>;
+  diff(from: Uint8Array, to: Uint8Array, prefix?: Uint8Array, child?: Uint8Array): Iterable<StateDifference>;
   runtimeVersion(hash: Uint8Array): RuntimeVersion;
   /** The output of `Metadata_metadata`: the same array for as long as the code is the same. */
   metadata(hash: Uint8Array): Uint8Array;

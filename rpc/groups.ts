@@ -1,6 +1,7 @@
 import type { Backend } from './backend.ts';
 import { authorMethods } from './legacy/author.ts';
 import { chainMethods } from './legacy/chain.ts';
+import { childStateMethods } from './legacy/child-state.ts';
 import { runtimeQueryMethods } from './legacy/runtime-queries.ts';
 import { stateMethods } from './legacy/state.ts';
 import { storageSubscription } from './legacy/storage-subscription.ts';
@@ -17,6 +18,7 @@ export function standardGroups(backend: Backend): MethodGroup[] {
   return [
     authorMethods,
     chainMethods,
+    childStateMethods,
     runtimeQueryMethods,
     stateMethods,
     storageSubscription,

@@ -18,9 +18,17 @@ const keys = p.array(p.bytes, MAX_ITEMS_PER_CALL);
 const metadataHex = memoized((output: Uint8Array) => toHex(scale.bytes.decode(output)));
 const versionText = memoized((version: RuntimeVersion) => JSON.stringify(versionJson(version)));
 
-function* keysUnder(state: StateView, prefix: At, startAfter: At, count: number) {
+export function checkPageSize(count: number): void {
+  if (count > MAX_KEYS_PER_PAGE)
+    throw new RpcError(
+      STATE_INVALID_COUNT,
+      `count exceeds maximum value. value: ${count}, max: ${MAX_KEYS_PER_PAGE}`,
+    );
+}
+
+export function* keysUnder(state: StateView | undefined, prefix: At, startAfter: At, count: number) {
   let left = count;
-  for (const key of state.keys(prefix, startAfter)) {
+  for (const key of state?.keys(prefix, startAfter) ?? []) {
     if (left-- === 0) return;
     yield toHex(key);
   }
@@ -124,10 +132,7 @@ export function stateMethods(backend: Backend): MethodGroup {
       aliases: ['state_getKeysPagedAt'],
       params: { prefix: p.optional(p.bytes), count: p.u32, startKey: p.optional(p.bytes), at },
       run({ prefix, count, startKey, at }, call) {
-        if (count > MAX_KEYS_PER_PAGE) {
-          const message = `count exceeds maximum value. value: ${count}, max: ${MAX_KEYS_PER_PAGE}`;
-          throw new RpcError(STATE_INVALID_COUNT, message);
-        }
+        checkPageSize(count);
         return scan(at, call, (state) => keysUnder(state, prefix, startKey, count));
       },
     }),

@@ -31,12 +31,16 @@ function outermost(prefixes: Uint8Array[]): Uint8Array[] {
   return kept;
 }
 
-/** A deleted key comes with the value that it had. */
-function* diffItems(chain: ChainBackend, from: Uint8Array, to: Uint8Array, queries: DiffQuery[]) {
+function* inChildTrie(items: Iterable<object | undefined>, name: Uint8Array | undefined) {
+  for (const item of items) yield item && name ? { ...item, childTrieKey: toHex(name) } : item;
+}
+
+/** Of one trie. A deleted key comes with the value that it had. */
+function* trieDiffItems(chain: ChainBackend, from: Uint8Array, to: Uint8Array, queries: DiffQuery[]) {
   for (const field of ['value', 'hash']) {
-    const wanted = queries.filter(({ returnType, childTrieKey }) => returnType === field && !childTrieKey);
+    const wanted = queries.filter(({ returnType }) => returnType === field);
     for (const prefix of outermost(wanted.map(({ key }) => key))) {
-      for (const { key, before, after } of chain.diff(from, to, prefix)) {
+      for (const { key, before, after } of chain.diff(from, to, prefix, queries[0]?.childTrieKey)) {
         const value = after ?? before ?? new Uint8Array();
         const type = before && after ? 'modified' : after ? 'added' : 'deleted';
         yield { key: toHex(key), [field]: toHex(field === 'hash' ? blake2_256(value) : value), type };
@@ -44,6 +48,16 @@ function* diffItems(chain: ChainBackend, from: Uint8Array, to: Uint8Array, queri
       yield;
     }
   }
+}
+
+function* diffItems(chain: ChainBackend, from: Uint8Array, to: Uint8Array, queries: DiffQuery[]) {
+  const byTrie = new Map<string | null, DiffQuery[]>();
+  for (const query of queries) {
+    const trie = hexOrNull(query.childTrieKey);
+    byTrie.set(trie, [...(byTrie.get(trie) ?? []), query]);
+  }
+  for (const own of byTrie.values())
+    yield* inChildTrie(trieDiffItems(chain, from, to, own), own[0]?.childTrieKey);
 }
 
 export function archiveMethods(backend: Backend): MethodGroup {
@@ -120,7 +134,7 @@ export function archiveMethods(backend: Backend): MethodGroup {
       start: ({ hash, items, childTrie }, sink) =>
         report(sink, 'storage', memoryOf([...items, { childTrie }]), (pin) => {
           pin(hash);
-          return storageItems(chain.state(hash), childTrie ? [] : items);
+          return inChildTrie(storageItems(chain.state(hash), items, childTrie), childTrie);
         }),
     }),
 

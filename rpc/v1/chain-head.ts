@@ -122,18 +122,19 @@ export function chainHeadMethods(backend: Backend): MethodGroup {
       run({ followSubscription, hash, items, childTrie }, call) {
         const follow = pinning({ followSubscription, hash }, call);
         const taken = items.slice(0, MAX_QUERIES_PER_OPERATION);
-        // The chain has no child tries, so each is empty.
-        const queries = childTrie ? [] : taken;
         const operationId = follow?.startOperation(
           hash,
           call,
           (operation) => {
-            const sent = stream(storageItems(chain.state(hash), queries), follow.sink, operation, (page) =>
-              operation.emit('operationStorageItems', { items: page }),
+            const sent = stream(
+              storageItems(chain.state(hash), taken, childTrie),
+              follow.sink,
+              operation,
+              (page) => operation.emit('operationStorageItems', { items: page }),
             );
             return andThen(sent, () => operation.emit('operationStorageDone'));
           },
-          memoryOf(queries),
+          memoryOf([...taken, { childTrie }]),
         );
         return outcome(operationId, { discardedItems: items.length - taken.length });
       },

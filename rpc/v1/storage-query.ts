@@ -35,7 +35,13 @@ function item(key: Uint8Array, field: string, bytes: Uint8Array | undefined) {
 }
 
 /** Yields undefined for a query that finds nothing. */
-export function* storageItems(state: StateView, queries: readonly StorageQuery[]) {
+export function* storageItems(
+  main: StateView,
+  queries: readonly StorageQuery[],
+  childTrie: Uint8Array | undefined,
+) {
+  const state = childTrie ? main.child(childTrie) : main;
+  if (!state) return;
   for (const { key, type, paginationStartKey } of queries) {
     if (type === 'value') yield item(key, type, state.get(key));
     else if (type === 'hash') yield item(key, type, state.valueHash(key));

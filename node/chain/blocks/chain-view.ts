@@ -142,8 +142,14 @@ export class ChainView {
     return new StoredState(this.nodes, this.hot, root, () => {});
   }
 
-  diff(from: Uint8Array, to: Uint8Array, prefix?: Uint8Array): IterableIterator<StateDifference> {
-    return this.state(from).differencesTo(this.state(to), prefix);
+  diff(
+    from: Uint8Array,
+    to: Uint8Array,
+    prefix?: Uint8Array,
+    child?: Uint8Array,
+  ): IterableIterator<StateDifference> {
+    const [before, after] = [this.state(from), this.state(to)];
+    return child ? before.childDifferencesTo(after, child, prefix) : before.differencesTo(after, prefix);
   }
 
   call(hash: Uint8Array, name: string, input: Uint8Array, options?: CallOptions): Uint8Array {

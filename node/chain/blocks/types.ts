@@ -203,8 +203,13 @@ export interface Chain {
   state(hash: Uint8Array): StateView;
   /** What the chain began with. Pruning leaves this readable. */
   genesisState(): StateView;
-  /** Lazily and in key order. Costs as much as the states differ under `prefix`. */
-  diff(from: Uint8Array, to: Uint8Array, prefix?: Uint8Array): IterableIterator<StateDifference>;
+  /** Lazily and in key order. Costs as much as the states differ under `prefix`, in a child trie if named. */
+  diff(
+    from: Uint8Array,
+    to: Uint8Array,
+    prefix?: Uint8Array,
+    child?: Uint8Array,
+  ): IterableIterator<StateDifference>;
   /** Runs an entry point and drops its writes. Throws an `ExecutionError` if the runtime fails. */
   call(hash: Uint8Array, name: string, input: Uint8Array, options?: CallOptions): Uint8Array;
   /** As `call`, with the writes kept in an overlay of that block's state. */

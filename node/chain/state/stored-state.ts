@@ -139,6 +139,17 @@ export class StoredState implements StateView {
     }
   }
 
+  *childDifferencesTo(
+    other: StoredState,
+    name: Uint8Array,
+    prefix?: Uint8Array,
+  ): IterableIterator<StateDifference> {
+    const [before, after] = [this.child(name), other.child(name)];
+    if (before && after) return yield* before.differencesTo(after, prefix);
+    for (const [key, value] of (before ?? after)?.entries(prefix) ?? [])
+      yield { key, before: before && value, after: after && value };
+  }
+
   child(name: Uint8Array): StoredState | undefined {
     return this.#child(packedOf(name));
   }
