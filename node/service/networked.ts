@@ -58,6 +58,7 @@ export async function joinNetwork({ config, opened, parts, teardown, fail }: Opt
     chain,
     info,
     folder,
+    keepsPeers: !devControls,
     pool: parts.pool,
     attach,
     onFailure: fail,

@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { VERDICTS } from '../../consensus/grandpa/actions.ts';
 import { CATCH_UP_TIMEOUT_MS } from '../../consensus/grandpa/catch-up.ts';
 import { GossipMessage } from '../../consensus/grandpa/messages.ts';
+import { messageCost } from '../../consensus/grandpa/rate.ts';
 import { checkGrandpaEquivocation } from '../../primitives/consensus/index.ts';
 import { ed25519Verify } from '../../primitives/crypto/index.ts';
 import { toHex } from '../../primitives/hex.ts';
@@ -280,6 +281,25 @@ test('a commit follows the news of its height, and none is sent below the height
   ]);
   expect(heights('late')).toEqual(['Neighbor 2', 'Commit 2']);
 });
+
+test.each([
+  [4, 50],
+  [100, 333],
+  [1000, 333],
+])(
+  'the gossip rate leaves an honest peer of %i voters twice its needs, and charges for a catch-up',
+  (voters, gossipMs) => {
+    const { block } = follower();
+    const cost = (message) => messageCost(GossipMessage.encode(message), voters, gossipMs);
+    const one = commit(block, [B]).value;
+    const whole = { type: 'Commit', value: { ...one, precommits: Array(voters).fill(one.precommits[0]) } };
+    const votes = 2 * voters * cost(vote(B, 'prevote', block));
+    const round = votes + cost(whole) + 2 * cost(neighbor(1n));
+    expect(round / (4 * gossipMs)).toBeLessThan(1 / 2);
+    expect(round / (4 * gossipMs)).toBeGreaterThan(1 / 10);
+    expect(cost(request(1n))).toBeCloseTo(votes);
+  },
+);
 
 describe('catch-up', () => {
   test('is asked of one peer that is over two rounds ahead, and its answer moves us on', () => {

@@ -61,14 +61,19 @@ export class TestPeer {
   static async connect(
     address,
     genesisHash,
-    { role = 1, best = { number: 0, hash: genesisHash }, claimedGenesis = genesisHash } = {},
+    {
+      role = 1,
+      best = { number: 0, hash: genesisHash },
+      claimedGenesis = genesisHash,
+      from = undefined,
+    } = {},
   ) {
     const peer = new TestPeer();
     peer.prefix = `/${Buffer.from(genesisHash).toString('hex')}/`;
     peer.role = Buffer.of(role);
     peer.status = Buffer.concat([peer.role, u32(best.number), best.hash, claimedGenesis]);
     peer.libp2p = await createLibp2p({
-      transports: [tcp(), webSockets()],
+      transports: [tcp({ dialOpts: { localAddress: from } }), webSockets()],
       connectionEncrypters: [noise()],
       streamMuxers: [yamux()],
       connectionMonitor: { enabled: false },

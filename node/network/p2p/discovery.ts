@@ -5,6 +5,7 @@ import type { IdentifyResult } from '@libp2p/interface';
 import { logger } from '../../support/log.ts';
 import { isLoopback, isSupported, withoutPeerId } from './addresses.ts';
 import { describe } from './errors.ts';
+import { hostOf } from './hosts.ts';
 import type { PeerSet } from './peer-set.ts';
 import type { Transport } from './transport.ts';
 
@@ -69,6 +70,6 @@ export class Discovery {
     const addresses = listenAddrs
       .map(withoutPeerId)
       .filter((address) => isSupported(address) && (sameHost || !isLoopback(address)));
-    this.#peerSet.discover(peerId.toString(), addresses.map(String));
+    this.#peerSet.discover(peerId.toString(), addresses.map(String), hostOf(connection.remoteAddr));
   }
 }

@@ -34,7 +34,23 @@ export const MAX_STREAM_WINDOW_BYTES = 4 * MIB;
 export const MAX_SENT_FRAME_BYTES = MIB;
 export const MAX_STREAMS_PER_CONNECTION = 64;
 /** Connections beyond the peer slots, for discovery and for nodes that are being turned away. */
-export const SPARE_CONNECTIONS = 64;
+export const SPARE_CONNECTIONS = 96;
+
+/** A public address may have no more. A local one may, until another address needs the slot. */
+export const MAX_PEERS_PER_ADDRESS = 4;
+/** These three are for a public address. */
+export const MAX_SOCKETS_PER_ADDRESS = 16;
+export const PUBLIC_SOCKETS_PER_SECOND = 2;
+export const PUBLIC_SOCKET_BURST = 32;
+/** What even a local address cannot take. */
+export const CONNECTIONS_LEFT_TO_OTHERS = 32;
+
+// What one peer may gossip. Each message counts once more for each `GOSSIP_UNIT_BYTES` of its size.
+export const ANNOUNCEMENTS_PER_SECOND = 256;
+export const TRANSACTIONS_PER_SECOND = 2048;
+export const GOSSIP_UNIT_BYTES = 2048;
+/** A peer that has been quiet may send this many milliseconds' worth at once. */
+export const GOSSIP_BURST_MS = 4_000;
 
 export const MAX_WEBSOCKET_MESSAGE_BYTES = 4 * MIB;
 

@@ -1,13 +1,25 @@
 // A notification protocol. The opener of a substream sends a handshake, and the other side accepts with
 // its own or refuses by closing. From then on only the opener writes, so a link to a peer is two
 // substreams: whoever accepts one opens the other. When either ends, the link ends.
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Connection, Stream } from '@libp2p/interface';
 import { logger } from '../../support/log.ts';
 import { describe, PeerError } from './errors.ts';
 import { encodeFrames } from './frames.ts';
-import { HANDSHAKE_TIMEOUT_MS, MAX_HANDSHAKE_BYTES, MAX_UNSENT_BYTES } from './limits.ts';
+import { heldBack } from './held-back.ts';
+import {
+  ANNOUNCEMENTS_PER_SECOND,
+  GOSSIP_BURST_MS,
+  HANDSHAKE_TIMEOUT_MS,
+  MAX_HANDSHAKE_BYTES,
+  MAX_UNSENT_BYTES,
+} from './limits.ts';
+import { costAt, Pace } from './pace.ts';
 import { discard, type Frames, nextFrame, readFrames, withDeadline } from './substream.ts';
 import type { NotificationChannel, NotificationListener, PeerId, Role } from './types.ts';
+
+/** So that a peer at its rate costs a few timers a second, and not one for each message. */
+const SHORTEST_WAIT_MS = 20;
 
 export interface NotificationOptions {
   readonly name: string;
@@ -30,6 +42,7 @@ class Link {
   accepted = false;
   unsent: Uint8Array[] = [];
   unsentBytes = 0;
+  readonly ended = new AbortController();
 
   get backlog(): number {
     return this.unsentBytes + (this.outbound?.writeBufferLength ?? 0);
@@ -38,7 +51,11 @@ class Link {
 
 export class NotificationProtocol implements NotificationChannel {
   readonly name: string;
+  /** The times that a peer was made to wait for being over the rate. */
+  waits = 0;
   readonly #options: NotificationOptions;
+  /** By peer, so that a new link brings no new allowance. */
+  readonly #pace = new Pace(GOSSIP_BURST_MS);
   readonly #links = new Map<PeerId, Link>();
   #listener: NotificationListener | undefined;
 
@@ -87,7 +104,7 @@ export class NotificationProtocol implements NotificationChannel {
     const peer = connection.remotePeer.toString();
     let link: Link | undefined;
     try {
-      const frames = readFrames(stream, MAX_HANDSHAKE_BYTES, this.#options.maxMessageBytes);
+      const frames = readFrames(heldBack(stream), MAX_HANDSHAKE_BYTES, this.#options.maxMessageBytes);
       const handshake = await withDeadline(stream, HANDSHAKE_TIMEOUT_MS, () => nextFrame(frames));
       // A second substream means that the peer has started anew, and the old link is dead.
       if (this.#links.get(peer)?.inbound) this.close(peer);
@@ -99,6 +116,11 @@ export class NotificationProtocol implements NotificationChannel {
       stream.send(encodeFrames([this.#options.handshake()]));
       this.offer(connection);
       for await (const message of frames) {
+        const wait = this.#pace.wait(peer, performance.now());
+        if (wait > 0) {
+          this.waits++;
+          await sleep(Math.max(wait, SHORTEST_WAIT_MS), undefined, { signal: link.ended.signal });
+        }
         if (this.#links.get(peer) !== link) break;
         this.#deliver(peer, message);
       }
@@ -160,6 +182,8 @@ export class NotificationProtocol implements NotificationChannel {
   #deliver(peer: PeerId, message: Uint8Array): void {
     try {
       this.#listener?.onMessage(peer, message);
+      const cost = this.#listener?.costOf?.(message) ?? costAt(ANNOUNCEMENTS_PER_SECOND, message);
+      this.#pace.spend(peer, cost, performance.now());
     } catch (error) {
       if (error instanceof PeerError) throw error;
       logger('network').error({ err: error }, `Failed to handle a message from ${peer}: ${describe(error)}`);
@@ -196,6 +220,7 @@ export class NotificationProtocol implements NotificationChannel {
   #end(peer: PeerId, link: Link): void {
     if (this.#links.get(peer) !== link) return;
     this.#links.delete(peer);
+    link.ended.abort();
     discard(link.inbound);
     discard(link.outbound);
     if (link.role) this.#listener?.onClose(peer);

@@ -4,8 +4,12 @@ import { FrameDecoder } from './frames.ts';
 
 export type Frames = AsyncGenerator<Uint8Array, undefined>;
 
-/** Ends when the peer closes its side. libp2p queues without limit for an idle reader, so keep pulling. */
-export async function* readFrames(stream: Stream, firstLimit: number, laterLimit?: number): Frames {
+/** Ends when the peer closes its side. libp2p queues without limit for an idle reader, so keep pulling or use `heldBack`. */
+export async function* readFrames(
+  stream: AsyncIterable<{ subarray(): Uint8Array }>,
+  firstLimit: number,
+  laterLimit?: number,
+): Frames {
   const decoder = new FrameDecoder(firstLimit, laterLimit);
   for await (const chunk of stream) yield* decoder.push(chunk.subarray());
   return undefined;

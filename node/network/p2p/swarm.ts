@@ -4,15 +4,23 @@ import type { Connection } from '@libp2p/interface';
 import { bytesEqual } from '../../../primitives/bytes.ts';
 import { toHex } from '../../../primitives/hex.ts';
 import { logger } from '../../support/log.ts';
-import { parseAddress, parseListenAddress, parsePeerAddress, parsePeerId } from './addresses.ts';
+import {
+  parseAddress,
+  parseListenAddress,
+  parsePeerAddress,
+  parsePeerId,
+  withoutPeerId,
+} from './addresses.ts';
 import type { NetworkConfig } from './config.ts';
 import { Dialer } from './dialer.ts';
 import { Discovery } from './discovery.ts';
 import { describe, fromPeer, isPeerError, PeerError } from './errors.ts';
 import { type ProtocolNames, protocolNames, ROLE_BITS, Status } from './handshake.ts';
+import { hostOf, SocketGate } from './hosts.ts';
 import * as limits from './limits.ts';
 import type { Traffic } from './muxer.ts';
 import { NotificationProtocol } from './notifications.ts';
+import type { KnownPeers } from './peer-file.ts';
 import { PeerSet } from './peer-set.ts';
 import { REPUTATION } from './reputation.ts';
 import { Responder, sendRequest } from './requests.ts';
@@ -30,6 +38,8 @@ const IDLE_CONNECTION_MS = 30_000;
 export interface SwarmOptions {
   readonly config: Omit<NetworkConfig, 'nodeKey' | 'nodeKeyFile'>;
   readonly nodeKey: Uint8Array;
+  /** The peers of earlier runs. */
+  readonly known: KnownPeers;
   readonly userAgent: string;
   readonly role: Role;
   readonly genesisHash: Uint8Array;
@@ -47,6 +57,7 @@ export class Swarm {
   readonly transactions: NotificationProtocol;
   readonly grandpa: NotificationProtocol;
   readonly traffic: Traffic;
+  readonly gate: SocketGate;
   /** Peers dropped for an offence. */
   dropCount = 0;
   readonly #announces: NotificationProtocol;
@@ -61,21 +72,31 @@ export class Swarm {
     const { config } = options;
     const peerSet = new PeerSet(config);
     const traffic = { in: 0, out: 0 };
+    const reserved = config.reservedNodes.length;
+    const maxConnections = config.inPeers + config.outPeers + reserved + limits.SPARE_CONNECTIONS;
+    const gate = new SocketGate(maxConnections, reserved);
     const transport = await createTransport({
       traffic,
+      gate,
       nodeKey: options.nodeKey,
       userAgent: options.userAgent,
       listenAddresses: config.listenAddresses.map(parseListenAddress),
       publicAddresses: config.publicAddresses.map((text) => parseAddress('public address', text).address),
       kadProtocol: protocolNames(options.genesisHash, options.forkId).kad,
-      maxConnections:
-        config.inPeers + config.outPeers + config.reservedNodes.length + limits.SPARE_CONNECTIONS,
+      maxConnections,
       mayConnect: (peer) => peerSet.mayConnect(peer, performance.now()),
     });
-    return new Swarm(options, peerSet, transport, traffic);
+    return new Swarm(options, peerSet, transport, traffic, gate);
   }
 
-  private constructor(options: SwarmOptions, peerSet: PeerSet, transport: Transport, traffic: Traffic) {
+  private constructor(
+    options: SwarmOptions,
+    peerSet: PeerSet,
+    transport: Transport,
+    traffic: Traffic,
+    gate: SocketGate,
+  ) {
+    this.gate = gate;
     this.traffic = traffic;
     this.#options = options;
     this.#peerSet = peerSet;
@@ -103,6 +124,8 @@ export class Swarm {
       const { peer, address } = parsePeerAddress('reserved node', text);
       if (peer !== this.peerId) peerSet.addReserved(peer, address);
     }
+    for (const [peer, addresses] of options.known)
+      if (peer !== this.peerId) peerSet.addKnown(peer, addresses);
   }
 
   get peerId(): PeerId {
@@ -115,6 +138,14 @@ export class Swarm {
 
   get reservedPeers(): PeerId[] {
     return this.#peerSet.reserved;
+  }
+
+  get knownPeers(): KnownPeers {
+    return this.#peerSet.known;
+  }
+
+  get gossipWaits(): number {
+    return this.#announces.waits + this.transactions.waits + this.grandpa.waits;
   }
 
   async start(listener: PeerListener): Promise<void> {
@@ -232,13 +263,25 @@ export class Swarm {
       const both = `ours is ${toHex(genesisHash)}, theirs is ${toHex(status.genesisHash)}`;
       throw new PeerError('WrongGenesis', both);
     }
-    if (this.#transport.status !== 'started' || !this.#peerSet.admit(peer, performance.now()))
-      return undefined;
+    if (this.#transport.status !== 'started' || !this.#giveSlot(peer, connection)) return undefined;
     if (!this.#peers.has(peer)) {
       log.debug(`Peer ${peer} joined from ${connection.remoteAddr}, ${status.role} at #${status.bestNumber}`);
       this.#peers.set(peer, { connection, status });
     }
     return status.role;
+  }
+
+  #giveSlot(peer: PeerId, { remoteAddr, direction }: Connection): boolean {
+    const [host, now] = [hostOf(remoteAddr), performance.now()];
+    const displaced = this.#peerSet.displacedBy(peer, host, now);
+    if (displaced) {
+      log.debug(`Peer ${displaced} shares its address with many, and makes room for one from ${host.name}`);
+      this.#disconnect(displaced);
+    }
+    if (!this.#peerSet.admit(peer, host, now)) return false;
+    // An address that has worked may be a name, which outlasts those that the peer gives of itself.
+    if (direction === 'outbound') this.#peerSet.addKnown(peer, [withoutPeerId(remoteAddr).toString()]);
+    return true;
   }
 
   #offerGossip(connection: Connection): void {

@@ -3,12 +3,13 @@ import './promise-with-resolvers.ts';
 import { noise } from '@chainsafe/libp2p-noise';
 import { generateKeyPairFromSeed } from '@libp2p/crypto/keys';
 import { identify } from '@libp2p/identify';
-import type { Stream } from '@libp2p/interface';
+import type { MultiaddrConnection, Stream } from '@libp2p/interface';
 import { kadDHT, passthroughMapper } from '@libp2p/kad-dht';
 import { PING_PROTOCOL, ping } from '@libp2p/ping';
 import { tcp } from '@libp2p/tcp';
 import { createLibp2p } from 'libp2p';
 import { describe } from './errors.ts';
+import { hostOf, type SocketGate } from './hosts.ts';
 import { CONNECTION_UPGRADE_MS } from './limits.ts';
 import { guardedYamux, type Traffic } from './muxer.ts';
 import { privatePart } from './private-part.ts';
@@ -23,7 +24,6 @@ const PING_TIMEOUT_MS = 30_000;
 const OVERLAPPING_STREAMS = { maxInboundStreams: 8, maxOutboundStreams: 8 };
 /** The default of 5 is too few for a testnet whose nodes all share one address. */
 const CONNECTIONS_PER_HOST_PER_SECOND = 64;
-const MAX_PENDING_CONNECTIONS = 64;
 const MAX_PARALLEL_DIALS = 32;
 const MAX_UNREAD_ECHO_BYTES = 1024;
 
@@ -34,6 +34,7 @@ export interface TransportOptions {
   readonly publicAddresses: readonly string[];
   readonly kadProtocol: string;
   readonly maxConnections: number;
+  readonly gate: SocketGate;
   readonly traffic: Traffic;
   mayConnect(peer: PeerId): boolean;
 }
@@ -59,6 +60,14 @@ function echo(stream: Stream): void {
   else stream.addEventListener('end', close);
 }
 
+/** A WebSocket has passed the gate already, before its HTTP request. */
+function passes(gate: SocketGate, socket: MultiaddrConnection): boolean {
+  if (socket.remoteAddr.getComponents().some(({ name }) => name === 'ws')) return true;
+  const leave = socket.status === 'open' && gate.enter(hostOf(socket.remoteAddr), performance.now());
+  if (leave) socket.addEventListener('close', leave, { once: true });
+  return Boolean(leave);
+}
+
 export async function startTransport(transport: Transport): Promise<void> {
   try {
     await transport.start();
@@ -80,14 +89,18 @@ export async function createTransport(options: TransportOptions) {
     privateKey: await generateKeyPairFromSeed('Ed25519', options.nodeKey),
     nodeInfo: { userAgent: options.userAgent },
     addresses: { listen: [...options.listenAddresses], appendAnnounce: [...options.publicAddresses] },
-    transports: [tcp(), webSockets(options.maxConnections + MAX_PENDING_CONNECTIONS)],
+    transports: [tcp(), webSockets(options.gate, 2 * options.maxConnections)],
     connectionEncrypters: [noise()],
     streamMuxers: [() => guardedYamux(options.traffic)],
-    connectionGater: { denyDialPeer: denied, denyInboundEncryptedConnection: denied },
+    connectionGater: {
+      denyInboundConnection: (socket) => !passes(options.gate, socket),
+      denyDialPeer: denied,
+      denyInboundEncryptedConnection: denied,
+    },
     connectionManager: {
       maxConnections: options.maxConnections,
       inboundConnectionThreshold: CONNECTIONS_PER_HOST_PER_SECOND,
-      maxIncomingPendingConnections: MAX_PENDING_CONNECTIONS,
+      maxIncomingPendingConnections: options.maxConnections,
       maxParallelDials: MAX_PARALLEL_DIALS,
       inboundUpgradeTimeout: CONNECTION_UPGRADE_MS,
       reconnectRetries: 0,

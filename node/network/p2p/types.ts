@@ -11,6 +11,11 @@ export interface NotificationListener {
   onClose(peer: PeerId): void;
   /** One whole message, within the protocol's size limit and otherwise unchecked. */
   onMessage(peer: PeerId, message: Uint8Array): void;
+  /**
+   * Sets the protocol's rate: the milliseconds of the sender's allowance that a message has used. A peer that
+   * runs ahead of it is read more slowly, and loses nothing. Left out, messages cost as announcements do.
+   */
+  costOf?(message: Uint8Array): number;
 }
 
 /** One notification protocol, such as grandpa/1, across all peers. */

@@ -26,6 +26,7 @@ import type { Multiaddr } from '@multiformats/multiaddr';
 import { WebSocket, WebSocketServer } from 'ws';
 import { asError } from '../../../primitives/errors.ts';
 import { isSupported, withoutPeerId } from './addresses.ts';
+import { hostNamed, type SocketGate } from './hosts.ts';
 import { CONNECTION_UPGRADE_MS, MAX_WEBSOCKET_MESSAGE_BYTES } from './limits.ts';
 
 const SOCKET_OPTIONS = { maxPayload: MAX_WEBSOCKET_MESSAGE_BYTES, perMessageDeflate: false };
@@ -85,13 +86,15 @@ class WebSocketListener extends TypedEventEmitter<ListenerEvents> implements Lis
   readonly #closing = new AbortController();
   #address: Multiaddr | undefined;
 
-  constructor(upgrader: Upgrader, log: Logger, maxSockets: number) {
+  constructor(upgrader: Upgrader, log: Logger, gate: SocketGate, maxSockets: number) {
     super();
     const handshakes = new WebSocketServer({ ...SOCKET_OPTIONS, noServer: true, clientTracking: false });
     const deadlines = new WeakMap<Socket, NodeJS.Timeout>();
     this.#server.maxConnections = maxSockets;
     this.#server.on('connection', (socket) => {
-      this.#sockets.add(socket);
+      const leave = gate.enter(hostNamed(socket.remoteAddress ?? ''), performance.now());
+      if (!leave) return void socket.destroy();
+      this.#sockets.add(socket.on('close', leave));
       deadlines.set(socket, setTimeout(() => socket.destroy(), CONNECTION_UPGRADE_MS).unref());
       socket.on('close', () => this.#sockets.delete(socket));
     });
@@ -148,7 +151,7 @@ function onlyWebSockets(addresses: Multiaddr[]): Multiaddr[] {
   });
 }
 
-export function webSockets(maxSockets: number) {
+export function webSockets(gate: SocketGate, maxSockets: number) {
   return ({ logger }: { logger: ComponentLogger }): Transport => {
     const log = logger.forComponent('loam:websockets');
     return {
@@ -156,7 +159,7 @@ export function webSockets(maxSockets: number) {
       [Symbol.toStringTag]: 'websockets',
       listenFilter: onlyWebSockets,
       dialFilter: onlyWebSockets,
-      createListener: ({ upgrader }) => new WebSocketListener(upgrader, log, maxSockets),
+      createListener: ({ upgrader }) => new WebSocketListener(upgrader, log, gate, maxSockets),
       async dial(remoteAddr, options) {
         const socket = new WebSocket(urlOf(remoteAddr), SOCKET_OPTIONS);
         // Made at once, because the first message may come with the end of the handshake.

@@ -4,6 +4,7 @@
 // that a restart finds, and if the write fails nothing more is sent.
 import type { Action } from '../../../consensus/grandpa/actions.ts';
 import { GrandpaMachine, type Input } from '../../../consensus/grandpa/machine.ts';
+import { messageCost } from '../../../consensus/grandpa/rate.ts';
 import { VoterRecord } from '../../../consensus/grandpa/voter.ts';
 import { GRANDPA_KEY_TYPE, type GrandpaEquivocationProof } from '../../../primitives/consensus/grandpa.ts';
 import { ed25519Verify } from '../../../primitives/crypto/index.ts';
@@ -82,6 +83,7 @@ export class Grandpa {
         this.#feed({ type: 'close', peer });
       },
       onMessage: (peer, message) => this.#feed({ type: 'message', peer, message }),
+      costOf: (message) => messageCost(message, this.machine.voters.keys.length, timing.gossipDuration),
     });
   }
 

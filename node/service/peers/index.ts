@@ -13,8 +13,10 @@ export interface NetworkingOptions {
   readonly config: NodeConfig;
   readonly chain: Chain;
   readonly info: ChainInfo;
-  /** The chain's own folder, where the node key is kept. */
+  /** The chain's own folder, where the node key and the known peers are kept. */
   readonly folder: string;
+  /** Off for a dev chain, whose node seals by itself unless it is told of another. */
+  readonly keepsPeers: boolean;
   readonly pool: TransactionPool;
   /** Starts whatever judges blocks. Called once, before the first peer, and also on a node without peers. */
   attach(network: ConsensusNetwork): BlockImporter<Header> | Promise<BlockImporter<Header>>;

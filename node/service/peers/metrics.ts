@@ -30,6 +30,16 @@ export function networkMetrics(swarm: Swarm, sync: Sync, gossip: TransactionGoss
     counter('substrate_sync_propagated_transactions', 'Transactions sent to peers', () => gossip.propagated),
     counter('loam_network_dropped_peers_total', 'Peers dropped for an offence', () => swarm.dropCount),
     counter(
+      'loam_network_gossip_waits_total',
+      'Times that a peer over its rate was made to wait',
+      () => swarm.gossipWaits,
+    ),
+    counter(
+      'loam_network_refused_sockets_total',
+      'Sockets refused as too many from one address',
+      () => swarm.gate.refused,
+    ),
+    counter(
       'loam_network_ignored_transactions_total',
       'Gossiped transactions ignored as too many at once',
       () => gossip.ignored,

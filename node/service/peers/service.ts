@@ -1,9 +1,13 @@
 // Joins the swarm, sync and transaction gossip, and shows them to consensus, RPC and the metrics.
+
+import path from 'node:path';
 import { messageOf } from '../../../primitives/errors.ts';
+import { toHex } from '../../../primitives/hex.ts';
 import type { PeerInfo, PeersBackend } from '../../../rpc/peers.ts';
 import { parsePeerAddress } from '../../network/p2p/addresses.ts';
 import type { NetworkConfig } from '../../network/p2p/config.ts';
 import { loadNodeKey } from '../../network/p2p/node-key.ts';
+import { PeerFile } from '../../network/p2p/peer-file.ts';
 import { Swarm } from '../../network/p2p/swarm.ts';
 import type { ConsensusNetwork, Role } from '../../network/p2p/types.ts';
 import { startInformant } from '../../network/sync/informant.ts';
@@ -17,6 +21,7 @@ import { TransactionGossip } from './transactions.ts';
 
 const log = logger('network');
 
+const SAVE_PEERS_MS = 1_000;
 const RPC_ROLES: Record<Role, PeerInfo['roles']> = { full: 'FULL', light: 'LIGHT', authority: 'AUTHORITY' };
 
 export interface PeerService {
@@ -67,9 +72,23 @@ function isDialable(bootNode: string): boolean {
   }
 }
 
+/** Gives the function that stops it, after a last save. */
+function keepSaving(file: PeerFile, swarm: Swarm): () => Promise<void> {
+  const save = () => file.save(swarm.knownPeers);
+  const timer = setInterval(save, SAVE_PEERS_MS);
+  return () => {
+    clearInterval(timer);
+    return save().then(save);
+  };
+}
+
 export async function startPeers(config: NetworkConfig, options: NetworkingOptions): Promise<PeerService> {
   const { chain, info, pool, config: node } = options;
+  const peerFile = options.keepsPeers
+    ? new PeerFile(path.join(options.folder, 'network', 'known-peers.txt'), toHex(chain.genesis.hash))
+    : undefined;
   const swarm = await Swarm.create({
+    known: peerFile?.load() ?? new Map(),
     config: { ...config, bootNodes: [...config.bootNodes, ...info.bootNodes.filter(isDialable)] },
     nodeKey: loadNodeKey(options.folder, config),
     userAgent: `Loam/v${VERSION} (${node.name})`,
@@ -83,6 +102,7 @@ export async function startPeers(config: NetworkConfig, options: NetworkingOptio
   const gossip = new TransactionGossip({ pool, network, channel: swarm.transactions });
   sync.start(await options.attach(network));
   const stoppers = [gossip.start(), startInformant(chain, sync), () => sync.stop(), () => swarm.stop()];
+  if (peerFile) stoppers.push(keepSaving(peerFile, swarm));
   const stop = async () => {
     await Promise.all(stoppers.map((stopper) => stopper()));
   };

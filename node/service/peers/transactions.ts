@@ -4,8 +4,13 @@ import { bytesKey, concatBytes } from '../../../primitives/bytes.ts';
 import { blake2_256 } from '../../../primitives/hash.ts';
 import * as scale from '../../../primitives/scale/index.ts';
 import { describe, fromPeer } from '../../network/p2p/errors.ts';
-import { MAX_PENDING_TRANSACTIONS, MAX_TRANSACTIONS_PER_MESSAGE } from '../../network/p2p/limits.ts';
+import {
+  MAX_PENDING_TRANSACTIONS,
+  MAX_TRANSACTIONS_PER_MESSAGE,
+  TRANSACTIONS_PER_SECOND,
+} from '../../network/p2p/limits.ts';
 import type { NotificationProtocol } from '../../network/p2p/notifications.ts';
+import { costAt } from '../../network/p2p/pace.ts';
 import { REPUTATION } from '../../network/p2p/reputation.ts';
 import type { ConsensusNetwork, NotificationListener, PeerId, Role } from '../../network/p2p/types.ts';
 import { logger } from '../../support/log.ts';
@@ -121,6 +126,10 @@ export class TransactionGossip implements NotificationListener {
       if (sender.pending >= MAX_PENDING_TRANSACTIONS) this.ignored++;
       else void this.#submit(peer, sender, extrinsic);
     }
+  }
+
+  costOf(message: Uint8Array): number {
+    return costAt(TRANSACTIONS_PER_SECOND, message, new scale.Reader(message).compactU32());
   }
 
   async #submit(peer: PeerId, sender: Recipient, extrinsic: Uint8Array): Promise<void> {

@@ -236,6 +236,63 @@ describe('another implementation', () => {
     await expect((await connect(node)).join()).rejects.toThrow('refused');
   });
 
+  // Only Linux answers on all of 127.0.0.0/8.
+  it.runIf(process.platform === 'linux')('gets a slot from an address that has taken them all', async () => {
+    const node = await startNode({ inPeers: 5 });
+    const crowd = [];
+    while (crowd.length < 5) await crowd[crowd.push(await connect(node)) - 1].join();
+    const elsewhere = await connect(node, { from: '127.0.0.2' });
+    await elsewhere.join();
+    await crowd.pop().closed;
+    expect(node.peers.peers().map(({ peerId }) => peerId)).toEqual([...crowd, elsewhere].map(({ id }) => id));
+  });
+
+  it.runIf(process.platform === 'linux').each(['', '/ws'])(
+    'gets in on tcp%s while another address holds all the silent sockets that it may',
+    async (suffix) => {
+      const node = await startNode({
+        inPeers: 1,
+        outPeers: 0,
+        listenAddresses: [`/ip4/127.0.0.1/tcp/0${suffix}`],
+      });
+      const to = { host: '127.0.0.1', port: Number(node.address.split('/')[4]), localAddress: '127.0.0.2' };
+      const sockets = Array.from({ length: 200 }, () =>
+        net
+          .connect(to)
+          .on('error', () => {})
+          .resume(),
+      );
+      started.push({ stop: () => sockets.map((socket) => socket.destroy()) });
+      await until(() => sockets.filter(({ closed }) => !closed).length <= 65);
+      await (await connect(node)).join();
+      expect(sockets.some(({ closed }) => !closed)).toBe(true);
+    },
+  );
+
+  it('is read no faster than the rate, is made to wait with its bytes, and loses nothing', async () => {
+    const node = await startNode();
+    const heardAt = [];
+    const cost = 500;
+    node.network.grandpa.listen({
+      onOpen() {},
+      onClose() {},
+      onMessage: (_, message) => heardAt.push([message.at(-1), performance.now()]),
+      // The first uses up the whole burst, and the rest are free once three have been paid for.
+      costOf: ([index]) => [limits.GOSSIP_BURST_MS, cost, cost, cost][index] ?? 0,
+    });
+    const peer = await connect(node);
+    await peer.join();
+    const stream = await peer.open('grandpa/1');
+    const indices = [...Array(24).keys()];
+    for (const index of indices) stream.send(frame(Buffer.alloc(MIB, index)));
+    await until(() => heardAt.length >= 3);
+    if (heardAt.length < 5) expect(stream.writeBufferLength).toBeGreaterThan(8 * MIB);
+    await until(() => heardAt.length === indices.length);
+    expect(heardAt.map(([index]) => index)).toEqual(indices);
+    expect(heardAt[4][1] - heardAt[0][1]).toBeGreaterThan(3 * cost - 10);
+    expect(node.count()).toBe(1);
+  });
+
   it('gets each transaction once, none of its own or of those that must not spread, and none if light', async () => {
     const node = await startNode();
     const [full, light] = [await connect(node), await connect(node, { role: 2 })];
