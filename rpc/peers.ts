@@ -20,6 +20,8 @@ export interface PeersBackend {
   listenAddresses(): string[];
   peers(): PeerInfo[];
   syncStatus(): SyncStatus;
+  /** Why the node is not ready, though it may have peers and seem synced. */
+  fault?(): string | undefined;
   /** Peer ids. */
   reservedPeers(): string[];
   addReservedPeer(multiaddr: string): void | Promise<void>;

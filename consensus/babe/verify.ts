@@ -48,6 +48,10 @@ export interface HeaderRules {
 /** Clocks differ a little. */
 const SLOTS_AHEAD = 1n;
 
+export function isFutureSlot(slot: bigint, currentSlot: bigint): boolean {
+  return slot > currentSlot + SLOTS_AHEAD;
+}
+
 /** Gives the header's position, or throws a `BabeError`. */
 export function verifyHeader(header: Header, parent: Position, rules: HeaderRules): Position {
   const claim = findBabePreDigest(header.digest);
@@ -76,7 +80,7 @@ export function verifyHeader(header: Header, parent: Position, rules: HeaderRule
     throw badAnnouncement('the first block must announce the genesis authorities and randomness');
   }
   // Last, because it blames nobody: a forger must not get off by claiming a slot to come.
-  if (rules.currentSlot !== undefined && slot > rules.currentSlot + SLOTS_AHEAD) {
+  if (rules.currentSlot !== undefined && isFutureSlot(slot, rules.currentSlot)) {
     throw new BabeError(
       'FutureSlot',
       `its slot ${slot} is in the future: the clock here says ${rules.currentSlot}`,

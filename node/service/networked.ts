@@ -4,10 +4,12 @@ import type { PeersBackend } from '../../rpc/peers.ts';
 import type { ConsensusNetwork } from '../network/p2p/types.ts';
 import type { Metric } from '../support/metrics.ts';
 import { authorBySlot } from './authoring/by-slot.ts';
+import { watchKeys } from './authoring/key-watch.ts';
 import type { Authoring } from './authoring/types.ts';
 import type { NodeConfig } from './config.ts';
 import { startConsensus } from './consensus.ts';
 import type { OpenedChain } from './genesis/open-chain.ts';
+import { ClockWatch } from './peers/clock.ts';
 import { startNetworking } from './peers/index.ts';
 import type { Teardown } from './teardown.ts';
 
@@ -35,6 +37,11 @@ export async function joinNetwork({ config, opened, parts, teardown, fail }: Opt
   const groups: MethodGroup[] = [];
   const metrics: Metric[] = [];
   const { ss58Format } = info.properties;
+  const duties = { authors: config.validator, votes: config.validator && config.grandpa };
+  // A dev chain's time is whatever its controls have made it.
+  const clock = devControls ? undefined : new ClockWatch(parts);
+  teardown.add(() => clock?.stop());
+  if (clock) metrics.push(clock.metric);
 
   async function attach(network: ConsensusNetwork) {
     const consensus = await startConsensus({
@@ -42,14 +49,15 @@ export async function joinNetwork({ config, opened, parts, teardown, fail }: Opt
       network,
       devControls,
       onFailure: fail,
-      vote: config.validator && config.grandpa,
+      vote: duties.votes,
       ss58Prefix: typeof ss58Format === 'number' ? ss58Format : 42,
     });
     teardown.add(() => consensus.stop());
     groups.push(...consensus.groups);
     metrics.push(...consensus.metrics);
-    if (config.validator && !devControls)
-      teardown.add(authorBySlot(parts, () => reasonNotToAuthor(network, config)));
+    if (devControls) return consensus.importer;
+    teardown.add(watchKeys(parts, duties, () => network.isMajorSyncing()));
+    if (duties.authors) teardown.add(authorBySlot(parts, () => reasonNotToAuthor(network, config)));
     return consensus.importer;
   }
 
@@ -58,6 +66,7 @@ export async function joinNetwork({ config, opened, parts, teardown, fail }: Opt
     chain,
     info,
     folder,
+    clock,
     keepsPeers: !devControls,
     pool: parts.pool,
     attach,

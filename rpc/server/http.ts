@@ -17,6 +17,7 @@ export interface HttpOptions {
   barrier: Barrier;
   load: Load;
   health(): Health;
+  fault?: (() => string | undefined) | undefined;
 }
 
 const JSON_TYPE = 'application/json; charset=utf-8';
@@ -70,7 +71,8 @@ export function serveHttp(request: IncomingMessage, response: ServerResponse, op
   } else if (request.method === 'GET' && path === '/health/readiness') {
     const { peers, isSyncing, shouldHavePeers } = options.health();
     const ready = !isSyncing && (peers > 0 || !shouldHavePeers);
-    respondWithText(response, ready ? 200 : 500, ready ? 'Ready' : 'Not ready: syncing, or without peers');
+    const fault = options.fault?.() ?? (ready ? undefined : 'syncing, or without peers');
+    respondWithText(response, fault ? 500 : 200, fault ? `Not ready: ${fault}` : 'Ready');
   } else if (request.method !== 'POST') {
     response.setHeader('allow', 'POST, OPTIONS');
     respondWithText(response, 405, 'Send JSON-RPC by POST or over a WebSocket');

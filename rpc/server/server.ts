@@ -36,6 +36,8 @@ export interface ServerOptions {
   groups: readonly MethodGroup[];
   barrier: Barrier;
   health(): Health;
+  /** A further reason to fail the readiness check. */
+  fault?(): string | undefined;
   log: RpcLog;
 }
 
@@ -87,7 +89,7 @@ async function listenOrFallBack(server: Server, host: string, options: ServerOpt
 }
 
 export async function startServer(options: ServerOptions): Promise<RpcServer> {
-  const { limits, log, allowUnsafe, external, health, barrier } = options;
+  const { limits, log, allowUnsafe, external, health, fault, barrier } = options;
   const dispatcher = new Dispatcher({ routes: routesOf(options.groups), limits, allowUnsafe, log });
   const forbidden = accessRules(options.origins, options.hosts);
   const connections = new Set<Connection>();
@@ -127,7 +129,7 @@ export async function startServer(options: ServerOptions): Promise<RpcServer> {
       });
     }
     const { maxRequestBytes } = limits;
-    serveHttp(request, response, { dispatcher, maxRequestBytes, health, barrier, load });
+    serveHttp(request, response, { dispatcher, maxRequestBytes, health, fault, barrier, load });
   }
 
   // A message somewhat over the limit is read and answered with an error; one far over closes the socket.

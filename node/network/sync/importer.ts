@@ -1,4 +1,6 @@
 // Where sync hands over what it downloads.
+import type { Header } from '../../../primitives/block/index.ts';
+import type { PeerId } from '../p2p/types.ts';
 
 /** A block from a peer. Its hash and extrinsics root are checked; nothing else is. */
 export interface DownloadedBlock<Header> {
@@ -23,4 +25,14 @@ export interface BlockImporter<Header> {
   /** `bulk` is true while the node is far behind. */
   importBlock(block: DownloadedBlock<Header>, bulk: boolean): Promise<ImportOutcome>;
   importJustification(hash: Uint8Array, justification: Uint8Array): Promise<ImportOutcome>;
+}
+
+/** What sync needs of the clock that slots are judged by. A dev chain has none. */
+export interface SlotClock {
+  /** Whether the clock has yet to reach the block's slot. */
+  isEarly(header: Header): boolean;
+  /** Nothing about the header has been checked. */
+  announced(peer: PeerId, hash: Uint8Array, header: Header): void;
+  /** Such as `120 s behind`, while the validators' blocks show that the clock is wrong. */
+  readonly fault: string | undefined;
 }

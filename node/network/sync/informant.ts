@@ -18,9 +18,12 @@ export function startInformant(chain: Chain, sync: Sync): () => void {
     const rate = (Math.max(0, best.number - last.number) * 1000) / (now - last.at);
     last = { number: best.number, at: now };
     const { peers, highestClaim } = sync.machine;
+    const fault = sync.clock?.fault;
     const state = sync.isMajorSyncing()
       ? `Syncing ${rate.toFixed(1)} blocks/s, target=#${highestClaim}`
-      : 'Idle';
+      : fault
+        ? `Clock ${fault}`
+        : 'Idle';
     log.info(
       `${state} (${peers.length} peers), ` +
         `best: #${best.number} (${shortHex(best.hash)}), finalized #${finalized.number} (${shortHex(finalized.hash)})`,

@@ -69,15 +69,15 @@ export function encodeAnnouncement(encodedHeader: Uint8Array, isBest: boolean): 
 }
 
 /** Old nodes leave out the last fields; a block is then their best. */
-export function decodeAnnouncement(message: Uint8Array): Announcement {
+export function decodeAnnouncement(message: Uint8Array): Announcement & { readonly header: Header } {
   return fromPeer('an announcement', () => {
     const reader = new scale.Reader(message);
-    const { number, parentHash } = readHeader(reader);
+    const header = readHeader(reader);
     const hash = blake2_256(message.subarray(0, reader.offset));
     const isBest = reader.remaining === 0 || scale.bool.read(reader);
     if (reader.remaining > 0) scale.bytes.read(reader);
     reader.expectEnd();
-    return { hash, number, parentHash, isBest };
+    return { hash, number: header.number, parentHash: header.parentHash, isBest, header };
   });
 }
 

@@ -10,7 +10,7 @@ import type { PeerListener, Swarm } from '../p2p/swarm.ts';
 import type { PeerId } from '../p2p/types.ts';
 import { Announcer } from './announcer.ts';
 import type { ImportJob } from './import-queue.ts';
-import type { BlockImporter, ImportOutcome } from './importer.ts';
+import type { BlockImporter, ImportOutcome, SlotClock } from './importer.ts';
 import { type OutgoingRequest, SyncMachine } from './machine.ts';
 import {
   type BlockId,
@@ -30,6 +30,7 @@ const TICK_MS = 100;
 
 export class Sync implements PeerListener {
   readonly machine: SyncMachine;
+  readonly clock: SlotClock | undefined;
   readonly #chain: Chain;
   readonly #swarm: Swarm;
   readonly #announcer: Announcer;
@@ -40,11 +41,12 @@ export class Sync implements PeerListener {
   #importing: Promise<void> | undefined;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(chain: Chain, swarm: Swarm, onFailure: (error: unknown) => void) {
+  constructor(chain: Chain, swarm: Swarm, clock: SlotClock | undefined, onFailure: (error: unknown) => void) {
+    this.clock = clock;
     this.#chain = chain;
     this.#swarm = swarm;
     this.#onFailure = onFailure;
-    this.machine = new SyncMachine(chain);
+    this.machine = new SyncMachine(chain, (header) => clock?.isEarly(header) ?? false);
     this.#announcer = new Announcer(chain, swarm, () => this.isMajorSyncing());
   }
 
@@ -91,6 +93,7 @@ export class Sync implements PeerListener {
   onMessage(peer: PeerId, message: Uint8Array): void {
     const announcement = decodeAnnouncement(message);
     this.#announcer.peerHas(peer, announcement.hash);
+    this.clock?.announced(peer, announcement.hash, announcement.header);
     this.machine.announced(peer, announcement);
     this.#advance();
   }

@@ -62,6 +62,10 @@ export class Keystore {
     for (const name of this.#newFiles()) this.#load(name);
   }
 
+  get directory(): string | undefined {
+    return this.#options.directory;
+  }
+
   publicKeys(type: string): Uint8Array[] {
     this.#rescan();
     return Array.from(this.#ofType(type).values(), (pair) => pair.publicKey);

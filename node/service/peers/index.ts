@@ -4,7 +4,7 @@ import type { Header } from '../../../primitives/block/index.ts';
 import type { PeersBackend } from '../../../rpc/peers.ts';
 import type { Chain } from '../../chain/blocks/types.ts';
 import type { ConsensusNetwork } from '../../network/p2p/types.ts';
-import type { BlockImporter } from '../../network/sync/importer.ts';
+import type { BlockImporter, SlotClock } from '../../network/sync/importer.ts';
 import type { Metric } from '../../support/metrics.ts';
 import type { NodeConfig } from '../config.ts';
 import type { TransactionPool } from '../pool/index.ts';
@@ -17,6 +17,7 @@ export interface NetworkingOptions {
   readonly folder: string;
   /** Off for a dev chain, whose node seals by itself unless it is told of another. */
   readonly keepsPeers: boolean;
+  readonly clock: SlotClock | undefined;
   readonly pool: TransactionPool;
   /** Starts whatever judges blocks. Called once, before the first peer, and also on a node without peers. */
   attach(network: ConsensusNetwork): BlockImporter<Header> | Promise<BlockImporter<Header>>;

@@ -55,6 +55,7 @@ function peersBackend(swarm: Swarm, sync: Sync, shouldHavePeers: boolean): Peers
         bestNumber: best.number,
       })),
     syncStatus: () => ({ isSyncing: sync.isMajorSyncing(), highestBlock: sync.machine.highestClaim }),
+    fault: () => sync.clock?.fault && `the clock is ${sync.clock.fault}`,
     reservedPeers: () => swarm.reservedPeers,
     addReservedPeer: (address) => swarm.addReserved(address),
     removeReservedPeer: (peer) => swarm.removeReserved(peer),
@@ -97,7 +98,7 @@ export async function startPeers(config: NetworkConfig, options: NetworkingOptio
     forkId: info.forkId,
     best: () => chain.best,
   });
-  const sync = new Sync(chain, swarm, options.onFailure);
+  const sync = new Sync(chain, swarm, options.clock, options.onFailure);
   const network = consensusNetwork(swarm, sync);
   const gossip = new TransactionGossip({ pool, network, channel: swarm.transactions });
   sync.start(await options.attach(network));

@@ -90,6 +90,7 @@ export async function startRpc(options: RpcOptions): Promise<RpcServer> {
     groups: [...standardGroups(backend), ...options.groups],
     barrier: feed.barrier,
     health: () => healthOf(peers),
+    fault: () => peers.fault?.(),
     log,
   });
   return {

@@ -1,7 +1,10 @@
 // A network validator's authoring, on the real chain and runtime, under a clock that the test sets.
+import path from 'node:path';
+import { ClassicLevel } from 'classic-level';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { authorBySlot } from '../../../node/service/authoring/by-slot.ts';
 import { Claims } from '../../../node/service/authoring/claims.ts';
+import { standingOf } from '../../../node/service/authoring/key-watch.ts';
 import { Proposal } from '../../../node/service/authoring/proposer.ts';
 import { DEFAULT_POOL } from '../../../node/service/config.ts';
 import { openChain } from '../../../node/service/genesis/open-chain.ts';
@@ -78,13 +81,80 @@ describe('authoring by the slot', () => {
     await before.close();
 
     expect(await authorThrough(await validator(basePath), 5)).toEqual([3n, 4n]);
-    expect(logged.filter((line) => line.includes('the clock is behind'))).toHaveLength(1);
+    const until = new Date(Number(FIRST + 3n) * SLOT).toISOString();
+    expect(logged.filter((line) => line.includes('the clock'))).toEqual([
+      expect.stringContaining(
+        `Not authoring until ${until}, in 9.0 s: the clock is behind a slot that this node has already used`,
+      ),
+    ]);
+    expect(logged.filter((line) => line.includes('may author again'))).toHaveLength(1);
+  });
+
+  it('says until when it waits if its best block is from a clock that was ahead', async () => {
+    const node = await validator();
+    new Proposal(node, new Claims(node, node.chain.genesis).at(FIRST + 1199n)).seal();
+    expect(await authorThrough(node, 2)).toEqual([1199n]);
+    expect(logged.at(-1)).toMatch(
+      /warn .* Not authoring until \S+, in 60 min: the clock is behind the best block\. .* Do not purge/,
+    );
+  });
+
+  it('has a slot synced to the disk before its block exists', async () => {
+    const node = await validator();
+    await node.chain.flushed();
+    const write = ClassicLevel.prototype._batch;
+    const claims = [];
+    const batch = vi
+      .spyOn(ClassicLevel.prototype, '_batch')
+      .mockImplementation(async function (operations, options) {
+        await write.call(this, operations, options);
+        if (operations.some(({ key }) => key === 'aauthoring/slot'))
+          claims.push([options.sync, node.chain.best.number]);
+      });
+    onTestFinished(() => batch.mockRestore());
+    await authorThrough(node, 2);
+    expect(claims).toEqual([
+      [true, 0],
+      [true, 1],
+    ]);
   });
 
   it('misses its slots for as long as it is held back', async () => {
     const excuses = [undefined, 'syncing', 'syncing', undefined];
     expect(await authorThrough(await validator(), 4, () => excuses.shift())).toEqual([0n, 3n]);
   });
+});
+
+it("says what a node's keys keep it from doing", async () => {
+  const node = await validator();
+  const said = (keys, duties = { authors: true, votes: true }, isSyncing = false) => {
+    const keystore = new Keystore({ directory: path.join(tempFolder(), 'keystore') });
+    for (const [type, name] of Object.entries(keys)) keystore.generate(type, `//${name}`);
+    const { warning, news } = standingOf({ ...node, keystore }, duties, isSyncing);
+    return warning ? `warning: ${warning}` : news;
+  };
+  const [alice, full] = [
+    { babe: 'Alice', gran: 'Alice' },
+    { authors: false, votes: false },
+  ];
+  expect(said({}, undefined, true)).toMatch(
+    /^warning: .* not author blocks or vote: its keystore ".*" does not exist/,
+  );
+  expect(said({ babe: 'Alice' })).toMatch(/^warning: .* not vote: its keystore ".*" holds no gran key/);
+  expect(said({ gran: 'Alice' })).toMatch(/^warning: .* not author blocks: .* holds no babe key/);
+  expect(said({ babe: 'Alice', gran: 'Eve' })).toMatch(
+    /^warning: .* not vote: its babe key is in the active set/,
+  );
+  expect(said({ babe: 'Eve', gran: 'Alice' })).toMatch(/^warning: .* not author blocks: its gran key is/);
+  expect(said({ babe: 'Eve', gran: 'Eve' })).toMatch(/^None of this node's session keys/);
+  expect(said(alice, full)).toMatch(/^warning: .* without --validator/);
+  expect(said(alice)).toMatch(/^This node holds an active validator's/);
+  expect(said({ babe: 'Alice' }, { authors: true, votes: false })).toBe(said(alice));
+  expect([said({}, full), said({ babe: 'Eve' }, full), said(alice, full, true)]).toEqual([
+    undefined,
+    undefined,
+    undefined,
+  ]);
 });
 
 it('neither makes nor imports a block with a dev inherent, unless genesis enables them', async () => {

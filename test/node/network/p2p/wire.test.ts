@@ -93,7 +93,13 @@ describe('announcements', () => {
   it('are a header, whether it is the best, and empty data', () => {
     expect(encodeAnnouncement(block.encodedHeader, true)).toEqual(bytes(block.encodedHeader, '0100'));
     const decoded = decodeAnnouncement(bytes(block.encodedHeader, '0000'));
-    expect(decoded).toEqual({ hash: block.hash, number: 1, parentHash: GENESIS.hash, isBest: false });
+    expect(decoded).toEqual({
+      hash: block.hash,
+      number: 1,
+      parentHash: GENESIS.hash,
+      isBest: false,
+      header: block.header,
+    });
   });
 
   it.each(['', '01', '0108aabb'])('may end in %j', (end) => {
