@@ -10,13 +10,13 @@ const HOUR = 3_600_000;
 const network = new LocalNetwork({ slotMs: 200, epochSlots: 1000 });
 const typo = path.join(tempFolder(), 'kestore');
 const clockFile = path.join(tempFolder(), 'clock');
-const env = {
-  NODE_OPTIONS: `--import=${new URL('../../support/shifted-clock.mjs', import.meta.url)}`,
-  LOAM_TEST_CLOCK: clockFile,
-};
+const preloading = (name) => ({
+  NODE_OPTIONS: `--import=${new URL(`../../support/${name}`, import.meta.url)}`,
+});
+const env = { ...preloading('shifted-clock.mjs'), LOAM_TEST_CLOCK: clockFile };
 const boot = network.define('boot', ['--validator', '--keystore-path', typo]);
 const validators = [
-  network.define('alice', ['--alice']),
+  network.define('alice', ['--alice'], { env: preloading('show-writes.mjs') }),
   network.define('bob', ['--bob']),
   network.define('charlie', ['--charlie'], { env }),
 ];
@@ -65,6 +65,11 @@ test('a validator with a mistyped keystore says so, until it has keys', async ()
   expect(alice.output).toContain("This node holds an active validator's session keys");
   await boot.call('author_rotateKeys');
   await untilLogged(boot, /None of this node's session keys is an active validator's/);
+});
+
+test('a claimed slot is written with sync', async () => {
+  await untilLogged(alice, /slot written, sync \w+\n/);
+  expect(new Set(alice.output.match(/slot written.*\n/g))).toEqual(new Set(['slot written, sync true\n']));
 });
 
 test('a clock that is two minutes slow is named, and fails readiness on that node alone until it is set', async () => {

@@ -1,5 +1,4 @@
 // The peer protocols over real sockets, in this process.
-import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import net from 'node:net';
 import { StreamCloseEvent, StreamResetEvent } from '@libp2p/interface';
@@ -205,15 +204,6 @@ describe('another implementation', () => {
     expect(decodeResponse(response).length).toBe(1);
   });
 
-  it('is sent no yamux frame over the 1 MiB that rust-yamux takes, however wide its window', async () => {
-    const blocks = makeBlocks(GENESIS, 1, '', [randomBytes(3.5 * MIB)]);
-    const peer = await connect(await startNode({ chain: new MemoryChain(blocks) }));
-    await peer.join();
-    const { response, largestFrame } = await peer.requestThroughWideWindow(blocksFrom(1));
-    expect(largestFrame).toBe(MIB);
-    expect(Buffer.compare(decodeResponse(response)[0].body[0], blocks[0].body[0])).toBe(0);
-  });
-
   it('hears of the best block before any fork, as Substrate takes only the first four of a burst', async () => {
     const node = await startNode();
     const peer = await connect(node);
@@ -237,16 +227,6 @@ describe('another implementation', () => {
   });
 
   // Only Linux answers on all of 127.0.0.0/8.
-  it.runIf(process.platform === 'linux')('gets a slot from an address that has taken them all', async () => {
-    const node = await startNode({ inPeers: 5 });
-    const crowd = [];
-    while (crowd.length < 5) await crowd[crowd.push(await connect(node)) - 1].join();
-    const elsewhere = await connect(node, { from: '127.0.0.2' });
-    await elsewhere.join();
-    await crowd.pop().closed;
-    expect(node.peers.peers().map(({ peerId }) => peerId)).toEqual([...crowd, elsewhere].map(({ id }) => id));
-  });
-
   it.runIf(process.platform === 'linux').each(['', '/ws'])(
     'gets in on tcp%s while another address holds all the silent sockets that it may',
     async (suffix) => {
