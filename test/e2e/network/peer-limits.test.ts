@@ -22,7 +22,7 @@ const peerIds = async () => (await client.call('system_peers')).map(({ peerId })
 
 beforeAll(async () => {
   const flags = ['--listen-addr', '/ip4/127.0.0.1/tcp/0', '--in-peers', '5'];
-  node = await startLoam(['--dev', ...flags]);
+  node = await startLoam(['--dev', '--sealing', 'manual', ...flags]);
   client = await RpcClient.connect(node.url);
 });
 afterEach(async () => {
