@@ -13,6 +13,7 @@ import type { NodeConfig } from './config.ts';
 import { startDevChain } from './dev/index.ts';
 import { type OpenedChain, openChain } from './genesis/open-chain.ts';
 import { Babe } from './import/babe.ts';
+import { enforceInherents } from './import/inherents.ts';
 import { Keystore } from './keystore/index.ts';
 import { joinNetwork } from './networked.ts';
 import { followChain, runtimeValidator, TransactionPool } from './pool/index.ts';
@@ -87,6 +88,7 @@ async function assemble(
   teardown.add(() => verifier.stop());
   const isAuthority = config.validator || seals;
   const babe = new Babe(chain, { devControls });
+  enforceInherents(chain, babe);
   const limits = timeLimits(babe.slotDuration, config.pool.timeLimit);
   const pool = new TransactionPool(runtimeValidator(chain, verifier, limits.validate), {
     ...config.pool,

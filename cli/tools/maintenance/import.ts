@@ -3,6 +3,7 @@ import type { Chain } from '../../../node/chain/blocks/types.ts';
 import { openImporter } from '../../../node/service/consensus.ts';
 import type { OpenedChain } from '../../../node/service/genesis/open-chain.ts';
 import { Babe } from '../../../node/service/import/babe.ts';
+import { enforceInherents } from '../../../node/service/import/inherents.ts';
 import { Header } from '../../../primitives/block/index.ts';
 import { GRANDPA_ENGINE } from '../../../primitives/consensus/grandpa.ts';
 import { blake2_256 } from '../../../primitives/hash.ts';
@@ -28,7 +29,9 @@ export async function importBlocks(
   file: string | undefined,
   binary: boolean,
 ): Promise<void> {
-  const importer = await openImporter(chain, new Babe(chain, { devControls }), devControls);
+  const babe = new Babe(chain, { devControls });
+  enforceInherents(chain, babe);
+  const importer = await openImporter(chain, babe, devControls);
   const input = file === undefined ? process.stdin : fs.createReadStream(file, { highWaterMark: READ_BYTES });
   const name = file ?? 'standard input';
   const progress = new Progress((count) => `Read ${count} blocks, best #${chain.best.number}`);

@@ -1,6 +1,7 @@
 import type { BlockInfo, Chain } from '../../../node/chain/blocks/types.ts';
 import type { OpenedChain } from '../../../node/service/genesis/open-chain.ts';
 import { Babe } from '../../../node/service/import/babe.ts';
+import { enforceInherents } from '../../../node/service/import/inherents.ts';
 import { toHex } from '../../../primitives/hex.ts';
 import { writeOutput } from './output.ts';
 
@@ -28,8 +29,8 @@ export function chainInfo({ chain }: OpenedChain): Promise<void> {
 
 export function checkBlock({ chain, devControls }: OpenedChain, at: number | Uint8Array): Promise<void> {
   const { hash, number } = findBlock(chain, at);
-  // Making it adds the check of the seal.
-  new Babe(chain, { devControls });
+  // Making a `Babe` adds the check of the seal.
+  enforceInherents(chain, new Babe(chain, { devControls }));
   const start = performance.now();
   chain.checkBlock(hash);
   const elapsed = Math.round(performance.now() - start);

@@ -3,9 +3,12 @@
 import { isJsonObject, parseJson, stringifyJson } from '../../../chain-spec/json.ts';
 import { applyOverrides, parseOverride } from '../../../chain-spec/overrides.ts';
 import type { Json, JsonObject } from '../../../chain-spec/types.ts';
-import { callInMemory } from '../../../node/chain/executor/in-memory.ts';
+import { callInMemory, runtimeInMemory } from '../../../node/chain/executor/in-memory.ts';
 import { ExecutionError } from '../../../node/chain/executor/types.ts';
+import { MapState } from '../../../node/chain/state/map-state.ts';
+import { Overlay } from '../../../node/chain/state/overlay.ts';
 import { defaultGenesisConfig } from '../../../node/service/genesis/genesis-builder.ts';
+import { inherentProblem } from '../../../node/service/import/inherents.ts';
 import { session, storedValue } from '../../../node/service/well-known.ts';
 import {
   ApplyExtrinsicResult,
@@ -99,6 +102,7 @@ function runNextBlock({ storage, hash, number }: ChainCopy): void {
   const blank = new Uint8Array(32);
   const digest = [babePreDigestItem(author, slot)];
   const header = { parentHash: hash, number: number + 1, stateRoot: blank, extrinsicsRoot: blank, digest };
+  const parent = new MapState(new Map(storage));
   callInMemory(storage, 'Core_initialize_block', Header.encode(header));
   const data = InherentData.encode({
     data: [
@@ -106,13 +110,20 @@ function runNextBlock({ storage, hash, number }: ChainCopy): void {
       [TIMESTAMP_INHERENT, scale.u64.encode(slot * slotMillis)],
     ],
   });
-  for (const inherent of Body.decode(callInMemory(storage, 'BlockBuilder_inherent_extrinsics', data))) {
+  const extrinsics = Body.decode(callInMemory(storage, 'BlockBuilder_inherent_extrinsics', data));
+  for (const inherent of extrinsics) {
     const applied = ApplyExtrinsicResult.decode(
       callInMemory(storage, 'BlockBuilder_apply_extrinsic', inherent),
     );
     if (!applied.ok) throw new Error(`The next block's inherent is refused as ${applied.error.value.type}`);
   }
   callInMemory(storage, 'BlockBuilder_finalize_block', NO_INPUT);
+
+  const runtime = runtimeInMemory(parent);
+  if (runtime.hostVersion === 1) return;
+  const onParent = (name: string, input: Uint8Array) => runtime.call(new Overlay(parent), name, input);
+  const problem = inherentProblem(onParent, Number(slotMillis), { header, extrinsics });
+  if (problem !== undefined) throw new Error(`The next block would be refused for its inherents: ${problem}`);
 }
 
 /** The message, and the frames of pallets. */

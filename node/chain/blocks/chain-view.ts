@@ -170,6 +170,10 @@ export class ChainView {
     return this.executor.runtimeOf(this.state(hash)).version;
   }
 
+  hostVersion(hash: Uint8Array): number {
+    return this.executor.runtimeOf(this.state(hash)).hostVersion;
+  }
+
   metadata(hash: Uint8Array): Uint8Array {
     return this.executor.runtimeOf(this.state(hash)).metadata;
   }

@@ -5,6 +5,8 @@ import type { CallOptions } from './types.ts';
 
 const executor = new Executor();
 
+export const runtimeInMemory = (state: MapState) => executor.runtimeOf(state);
+
 /** Runs the map's own `:code` over it. Keys are by `bytesKey`. Only a call that succeeds changes the map. */
 export function callInMemory(
   storage: Map<string, Uint8Array>,
@@ -14,7 +16,7 @@ export function callInMemory(
 ): Uint8Array {
   const state = new MapState(storage);
   const overlay = new Overlay(state);
-  const output = executor.runtimeOf(state).call(overlay, name, input, options);
+  const output = runtimeInMemory(state).call(overlay, name, input, options);
   applyChanges(storage, overlay.changes());
   return output;
 }

@@ -6,7 +6,7 @@ import type { BlockOrigin, Chain } from '../../chain/blocks/types.ts';
 import { logger } from '../../support/log.ts';
 import type { Babe } from '../import/babe.ts';
 import { Importer } from '../import/importer.ts';
-import { timestampAhead } from '../import/timestamp.ts';
+import { inherentsTooEarly } from '../import/inherents.ts';
 import { Finality } from './finality.ts';
 import { Grandpa } from './grandpa.ts';
 import { grandpaMethods } from './grandpa-rpc.ts';
@@ -20,7 +20,7 @@ export function followFinality(chain: Chain, babe: Babe, origin: BlockOrigin) {
   const finality = new Finality(chain, ed25519Verify);
   const importer = new Importer(chain, finality, {
     origin,
-    isEarly: (block) => timestampAhead(chain, babe.slotDuration, block, babe.now()),
+    isEarly: (block) => inherentsTooEarly(chain, babe.slotDuration, block, babe.now()),
   });
   return { finality, importer };
 }

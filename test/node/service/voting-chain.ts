@@ -7,6 +7,7 @@ import { DEFAULT_POOL } from '../../../node/service/config.ts';
 import { startConsensus } from '../../../node/service/consensus.ts';
 import { openChain } from '../../../node/service/genesis/open-chain.ts';
 import { Babe } from '../../../node/service/import/babe.ts';
+import { enforceInherents } from '../../../node/service/import/inherents.ts';
 import { Keystore } from '../../../node/service/keystore/index.ts';
 import { followChain, runtimeValidator, TransactionPool } from '../../../node/service/pool/index.ts';
 import { Verifier } from '../../../node/service/pool/verifier/index.ts';
@@ -29,6 +30,8 @@ const everyKey = keystoreOf(SURIS);
 export async function openNode({
   preset = 'local',
   set = [],
+  runtime = undefined,
+  checksInherents = true,
   suris = [],
   basePath = tempFolder(),
   slotMs = 200,
@@ -38,12 +41,13 @@ export async function openNode({
   configureLogs({ sink: (line) => log.push(line) });
   const timing = [`babe.slotDuration=${slotMs}`, 'babe.epochDuration=4'];
   const { chain, devControls, close } = await openChain(
-    { chain: preset, set: [...timing, ...set] },
+    { chain: preset, set: [...timing, ...set], runtime },
     { basePath },
   );
   const closeOnce = once(close);
   onTestFinished(closeOnce);
   const babe = new Babe(chain, { devControls, now });
+  if (checksInherents) enforceInherents(chain, babe);
   const keystore = keystoreOf(suris);
   const verifier = new Verifier();
   const pool = new TransactionPool(runtimeValidator(chain, verifier), DEFAULT_POOL);

@@ -113,7 +113,7 @@ describe('a block from a peer', () => {
     const [source, node] = [await openNode({ slotMs }), await openNode({ slotMs, now: clock })];
     const block = source.author({ slot: 2000n, lateBy: 30_001 });
     const outcome = () => node.consensus.importer.importBlock(source.download(block), false);
-    expect(await outcome()).toEqual({ type: 'deferred', reason: expect.stringContaining('over 30 s ahead') });
+    expect(await outcome()).toEqual({ type: 'deferred', reason: expect.stringContaining('30001 ms ahead') });
     clock.mockReturnValue(2000 * slotMs + 1);
     expect(await outcome()).toEqual({ type: 'imported' });
   });
