@@ -7,7 +7,7 @@ import * as esbuild from 'esbuild';
 import { PACKAGE_ROOT } from '../../../node/support/assets.ts';
 import { BUNDLE_VARIABLE, IMPORT_LOOKALIKE } from '../../../primitives/host.ts';
 import { BuildError, type Problem } from './build-error.ts';
-import { findNondeterminism, MARKING } from './determinism.ts';
+import { checkSource, type Warning } from './checks/index.ts';
 import { WITH_PRELUDE } from './prelude.ts';
 import { type SourceName, sourceName } from './source-names.ts';
 
@@ -16,6 +16,7 @@ export interface BundleOptions {
   readonly root: string;
   /** From `root`. Its default export is the runtime. */
   readonly entry: string;
+  readonly onWarnings?: (warnings: readonly Warning[]) => void;
 }
 
 const ENTRY_NAME = 'loam-runtime-entry';
@@ -107,19 +108,19 @@ function nameIn(root: string, source: string): SourceName {
   return sourceName(root, path.resolve(root, source));
 }
 
-/** All of the project's own code counts, and of its dependencies only what it uses. */
-async function nondeterminism(root: string, options: BundleOptions): Promise<Problem[]> {
-  const find = async (variant: esbuild.BuildOptions) => {
-    const { script, map } = await build(root, options, { ...MARKING, ...variant });
-    return findNondeterminism(script, map, (source) => nameIn(root, source));
-  };
-  const everywhere = await find({
+function check(root: string, options: BundleOptions): Promise<Warning[]> {
+  const everything: esbuild.BuildOptions = {
     treeShaking: false,
-    external: ['loam-chain'],
     tsconfigRaw: { compilerOptions: { importsNotUsedAsValues: 'preserve' } },
-  });
-  const own = everywhere.filter(({ isOwn }) => isOwn);
-  return own.length > 0 || everywhere.length === 0 ? own : find({});
+  };
+  return checkSource(async (onlyUsed) => ({
+    ...(await build(root, options, {
+      format: 'esm',
+      external: ['loam-chain'],
+      ...(!onlyUsed && everything),
+    })),
+    nameOf: (source) => nameIn(root, source),
+  }));
 }
 
 /** The sandbox refuses any text that looks like an import or an HTML comment, even inside a string. */
@@ -133,12 +134,12 @@ function withoutLookalikes(script: string): string {
 /** Throws a `BuildError` for anything wrong with the source. */
 export async function bundleRuntime(options: BundleOptions): Promise<Uint8Array> {
   const root = fs.realpathSync(options.root);
-  const [real, problems] = await Promise.all([
+  const [real, warnings] = await Promise.all([
     // Names stay, for stack traces. Comments go, since esbuild writes paths in them.
     build(root, options, { ...WITH_PRELUDE, minifyWhitespace: true, minifySyntax: true, lineLimit: 1000 }),
-    nondeterminism(root, options),
+    check(root, options),
   ]);
-  if (problems.length > 0) throw new BuildError(problems);
+  options.onWarnings?.(warnings);
 
   const map = { ...real.map, sources: real.map.sources.map((source) => nameIn(root, source).name) };
   const encodedMap = Buffer.from(JSON.stringify(map)).toString('base64');

@@ -2,6 +2,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { MAX_CODE_BYTES } from '../../../node/chain/executor/js/runtime.ts';
+import { logger } from '../../../node/support/log.ts';
+import { problemLines } from './build-error.ts';
+import type { Warning } from './checks/index.ts';
 
 /** Where a project's runtime may be, in the order tried. */
 const ENTRIES = ['runtime.ts', 'src/runtime.ts', 'runtime/runtime.ts'];
@@ -20,12 +23,16 @@ export function isProject(source: string): boolean {
   return found.isDirectory();
 }
 
+export function logWarnings(warnings: readonly Warning[]): void {
+  for (const line of problemLines(warnings)) logger('build').warn('%s', line);
+}
+
 /** Builds a project's folder, or reads a bundle's file. */
-export async function runtimeFrom(source: string): Promise<Uint8Array> {
+export async function runtimeFrom(source: string, onWarnings = logWarnings): Promise<Uint8Array> {
   if (isProject(source)) {
     const entry = entryOf(source);
     const { bundleRuntime } = await import('./bundle.ts');
-    return bundleRuntime({ root: source, entry });
+    return bundleRuntime({ root: source, entry, onWarnings });
   }
   const name = JSON.stringify(source);
   if (source.endsWith('.ts'))

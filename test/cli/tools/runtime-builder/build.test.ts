@@ -74,7 +74,9 @@ describe('the build', () => {
 
   test('gives the same bytes in any folder, installed or not, with no path of this machine', async () => {
     const [first, second] = await Promise.all(
-      [project(), linkPackages(project({}, path.join(tempFolder(), 'a b', 'c')))].map(runtimeFrom),
+      [project(), linkPackages(project({}, path.join(tempFolder(), 'a b', 'c')))].map((folder) =>
+        runtimeFrom(folder),
+      ),
     );
     expect(Buffer.compare(first, second)).toBe(0);
     const [script, map] = Buffer.from(first)

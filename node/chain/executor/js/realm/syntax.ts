@@ -4,10 +4,10 @@ import type { Expression, PrivateIdentifier, Node as SyntaxNode } from 'acorn';
 import { loadPackage } from '../../../../../primitives/crypto/load.ts';
 import { patternProblem } from './patterns.ts';
 
-export const LANGUAGE_EDITION = 2023;
+const LANGUAGE_EDITION = 2023;
 
 /** Latin, Greek, Cyrillic, kana, Han and Hangul, as far as every edition of Unicode has them. */
-const SETTLED_NAME = /^[$-\u052f\u3041-\u3096\u30a1-\u30fc\u4e00-\u9fa5\uac00-\ud7a3]+$/;
+export const SETTLED_NAME = /^[$-\u052f\u3041-\u3096\u30a1-\u30fc\u4e00-\u9fa5\uac00-\ud7a3]+$/;
 
 function isBigInt(node: Expression | PrivateIdentifier): boolean {
   if (node.type === 'Literal') return node.bigint !== undefined;
