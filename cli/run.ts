@@ -14,7 +14,7 @@ async function follow(node: RunningNode, options: RunOptions, code: Uint8Array |
   if (source === undefined || !code) return undefined;
   try {
     const { followRuntime } = await import('./tools/runtime-builder/watch.ts');
-    return await followRuntime(node.url, { source, code, watch, seal: sealing !== 'manual' });
+    return await followRuntime(node, { source, code, watch, seal: sealing !== 'manual' });
   } catch (error) {
     await node.stop();
     throw error;

@@ -5,6 +5,7 @@ import { asError } from '../../primitives/errors.ts';
 import { shortHex } from '../../primitives/hex.ts';
 import type { MethodGroup } from '../../rpc/method.ts';
 import { databaseFolder } from '../chain/blocks/open.ts';
+import type { Chain } from '../chain/blocks/types.ts';
 import { VERSION } from '../support/assets.ts';
 import { logger } from '../support/log.ts';
 import { timeLimits } from './authoring/time-limits.ts';
@@ -26,6 +27,7 @@ const log = logger('node');
 export interface RunningNode {
   /** `ws://127.0.0.1:PORT`. */
   readonly url: string;
+  readonly chain: Chain;
   /** Resolves with the cause if the node cannot go on. Its owner should then stop it. */
   readonly failure: Promise<Error>;
   /** May be called more than once. */
@@ -72,7 +74,7 @@ async function assemble(
   config: NodeConfig,
   teardown: Teardown,
   fail: (error: unknown) => void,
-): Promise<string> {
+): Promise<Pick<RunningNode, 'url' | 'chain'>> {
   const opened = await openChain(config.chain, config.storage);
   teardown.add(opened.close);
   const { chain, info, devControls } = opened;
@@ -118,7 +120,7 @@ async function assemble(
   });
   teardown.add(rpc.close);
   announce(config, opened, rpc);
-  return rpc.url;
+  return { url: rpc.url, chain };
 }
 
 export async function startNode(config: NodeConfig): Promise<RunningNode> {
@@ -128,7 +130,7 @@ export async function startNode(config: NodeConfig): Promise<RunningNode> {
     fail = (error) => resolve(asError(error));
   });
   try {
-    return { url: await assemble(config, teardown, fail), failure, stop: () => teardown.run() };
+    return { ...(await assemble(config, teardown, fail)), failure, stop: () => teardown.run() };
   } catch (error) {
     await teardown.run().catch(() => {});
     throw error;

@@ -1,6 +1,9 @@
 // `--watch`: each saved change becomes an upgrade of the dev chain. It is tried on a copy of the state first,
 // so code that would halt the chain never reaches it.
 
+import { isDeepStrictEqual } from 'node:util';
+import type { Chain } from '../../../node/chain/blocks/types.ts';
+import type { RunningNode } from '../../../node/service/index.ts';
 import { logger } from '../../../node/support/log.ts';
 import { bytesEqual, bytesKey, concatBytes } from '../../../primitives/bytes.ts';
 import { CODE_KEY } from '../../../primitives/code.ts';
@@ -8,7 +11,9 @@ import { messageOf } from '../../../primitives/errors.ts';
 import { fromHex, toHex } from '../../../primitives/hex.ts';
 import * as scale from '../../../primitives/scale/index.ts';
 import { field, RpcClient } from '../client/rpc-client.ts';
-import { runtimeFrom } from './project.ts';
+import type { Warning } from './checks/index.ts';
+import { logWarnings, runtimeFrom } from './project.ts';
+import { Replayer } from './replay.ts';
 import { watchSource } from './source-watcher.ts';
 import { asBuilt, withSpecVersion } from './spec-version.ts';
 import { copyChain } from './state-copy.ts';
@@ -35,11 +40,13 @@ export interface RuntimeSource {
 class Upgrader {
   readonly #rpc: RpcClient;
   readonly #options: RuntimeSource;
+  readonly #replayer: Replayer;
   #trial = new Trial();
   #state: 'idle' | 'busy' | 'behind' | 'stopped' = 'idle';
   #lastFailed = false;
 
-  constructor(rpc: RpcClient, options: RuntimeSource) {
+  constructor(rpc: RpcClient, chain: Chain, options: RuntimeSource) {
+    this.#replayer = new Replayer(chain);
     this.#rpc = rpc;
     this.#options = options;
   }
@@ -66,13 +73,24 @@ class Upgrader {
     for (const line of messageOf(error).split('\n')) log.error('%s', line);
   }
 
+  /** Of the code that the chain runs, or is about to. A save that changes none of them does not repeat them. */
+  #warn(warnings: readonly Warning[]): void {
+    if (!isDeepStrictEqual(warnings, this.#replayer.warnings)) logWarnings(warnings);
+    this.#replayer.warnings = warnings;
+  }
+
   async #upgrade(): Promise<void> {
     const startedAt = performance.now();
-    const [built, chain] = await Promise.all([runtimeFrom(this.#options.source), copyChain(this.#rpc)]);
+    let warnings: readonly Warning[] = [];
+    const building = runtimeFrom(this.#options.source, (found) => {
+      warnings = found;
+    });
+    const [built, chain] = await Promise.all([building, copyChain(this.#rpc)]);
     const running = chain.storage.get(bytesKey(CODE_KEY));
     const wasBroken = this.#lastFailed;
     this.#lastFailed = false;
     if (running && bytesEqual(asBuilt(running), asBuilt(built))) {
+      this.#warn(warnings);
       if (wasBroken) log.info('The source is back to the code that the chain runs');
       return;
     }
@@ -81,6 +99,7 @@ class Upgrader {
         code: withSpecVersion(built, chain.specVersion + 1),
         chain,
       });
+      this.#warn(warnings);
       await this.#install(code, chain.specVersion);
       log.info(`Upgraded to version ${specVersion} in ${Math.round(performance.now() - startedAt)} ms`);
       // Only a warning: an author who changes a stored type is not made to migrate a scratch value.
@@ -103,15 +122,16 @@ class Upgrader {
   stop(): void {
     this.#state = 'stopped';
     this.#trial.stop();
+    this.#replayer.stop();
   }
 }
 
-async function startWatching(rpc: RpcClient, options: RuntimeSource): Promise<() => void> {
+async function startWatching(rpc: RpcClient, chain: Chain, options: RuntimeSource): Promise<() => void> {
   const methods = field(await rpc.call('rpc_methods'), 'methods');
   if (!Array.isArray(methods) || !methods.includes('dev_dispatch')) {
     throw new Error('--watch upgrades through the dev controls, and this node serves none: use --dev');
   }
-  const upgrader = new Upgrader(rpc, options);
+  const upgrader = new Upgrader(rpc, chain, options);
   const stopWatching = watchSource(options.source, () => upgrader.changed());
   log.info(`Watching ${JSON.stringify(options.source)}: each saved change upgrades the chain`);
   // The chain may be an older one, or the source may have changed while the node started.
@@ -123,10 +143,13 @@ async function startWatching(rpc: RpcClient, options: RuntimeSource): Promise<()
   };
 }
 
-/** Follows up `--runtime` once the node at `url` runs. Gives the function that ends it. */
-export async function followRuntime(url: string, options: RuntimeSource): Promise<() => void> {
+/** Follows up `--runtime` once the node runs. Gives the function that ends it. */
+export async function followRuntime(
+  { url, chain }: RunningNode,
+  options: RuntimeSource,
+): Promise<() => void> {
   const rpc = await RpcClient.connect(url);
-  if (options.watch) return startWatching(rpc, options);
+  if (options.watch) return startWatching(rpc, chain, options);
   const running = fromHex(String(await rpc.call('state_getStorage', toHex(CODE_KEY))));
   rpc.close();
   if (!bytesEqual(asBuilt(running), asBuilt(options.code))) {

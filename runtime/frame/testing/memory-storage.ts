@@ -64,6 +64,34 @@ export class MemoryStorage implements HostStorage {
     return mark;
   }
 
+  /** Undoes what `run` writes, and gives it by `bytesKey`. `run` is lent functions that no test has overridden. */
+  tentatively<T>(run: (lent: HostStorage) => T): { result: T; writes: Map<string, Uint8Array | undefined> } {
+    const own = MemoryStorage.prototype;
+    const [depth, mark] = [this.#marks.length, this.#undo.length];
+    own.startTransaction.call(this);
+    try {
+      const result = run({
+        storageGet: own.storageGet.bind(this),
+        storageExists: own.storageExists.bind(this),
+        storageSet: own.storageSet.bind(this),
+        storageClear: own.storageClear.bind(this),
+        storageAppend: own.storageAppend.bind(this),
+        storageNextKey: own.storageNextKey.bind(this),
+        storageRoot: own.storageRoot.bind(this),
+        startTransaction: own.startTransaction.bind(this),
+        commitTransaction: own.commitTransaction.bind(this),
+        rollbackTransaction: own.rollbackTransaction.bind(this),
+      });
+      const keys = new Set(this.#undo.slice(mark).map(([key]) => key));
+      return {
+        result,
+        writes: new Map(Array.from(keys, (key) => [key, own.storageGet.call(this, keyBytes(key))])),
+      };
+    } finally {
+      while (this.#marks.length > depth) own.rollbackTransaction.call(this);
+    }
+  }
+
   entries(): [key: Uint8Array, value: Uint8Array][] {
     return [...this.#values].map(([key, value]) => [keyBytes(key), copyBytes(joined(value))]);
   }

@@ -15,7 +15,7 @@ import type { Host } from '../../../primitives/host.ts';
 import { u64 } from '../../../primitives/scale/index.ts';
 import { System, systemExtensions } from '../../pallets/system/index.ts';
 import type { RuntimeCall } from '../call.ts';
-import { type Context, enterContext, transactional } from '../context.ts';
+import { type Context, context, enterContext, transactional } from '../context.ts';
 import { type DispatchOutcome, dispatch } from '../dispatch.ts';
 import type { RuntimeEvent } from '../events.ts';
 import { finalizeBlock, initializeBlock } from '../executive/block.ts';
@@ -30,6 +30,7 @@ import type { Mount } from '../pallet.ts';
 import { Parameters } from '../parameters.ts';
 import { defineRuntime, type Runtime } from '../runtime.ts';
 import { type MemoryHost, memoryHost } from './memory-host.ts';
+import { expectSameWhenFresh } from './replay.ts';
 
 const BLOCK_MILLIS = 3000n;
 
@@ -54,6 +55,11 @@ export interface TestChainOptions {
   /** Turns an unexpected exception into a failed call, as a real chain does, instead of throwing it. */
   readonly lenient?: boolean;
   readonly host?: Partial<Host>;
+  /**
+   * The absolute path of the project whose pallets are also run on fresh instances, to find state outside storage.
+   * By default it is the current folder, and `false` turns that off.
+   */
+  readonly project?: string | false;
 }
 
 function runtimeOf(pallets: readonly Mount[], specVersion: number): Runtime {
@@ -70,6 +76,28 @@ function jsonValue(this: Record<string, unknown>, key: string, value: unknown): 
   if (original instanceof Uint8Array) return toHex(original);
   return typeof value === 'bigint' ? value.toString() : value;
 }
+
+/** A genesis config without the pallets that the running runtime lacks. */
+function ownSections(config: string): string {
+  const keys = context().runtime.pallets.map(({ pallet }) => pallet.configKey);
+  return JSON.stringify(
+    Object.fromEntries(Object.entries(JSON.parse(config)).filter(([key]) => keys.includes(key))),
+  );
+}
+
+function beginBlock(header: Header, inherents: NonNullable<Authoring['inherents']>): void {
+  initializeBlock(header);
+  for (const call of createInherents({ data: Object.entries(inherents) }))
+    runExtrinsic(parseExtrinsic(encoded(call)));
+  context().phase = { type: 'ApplyExtrinsic', value: context().runtime.core.nextExtrinsicIndex() };
+}
+
+function encoded(sent: Uint8Array | RuntimeCall): Uint8Array {
+  return sent instanceof Uint8Array ? sent : UncheckedExtrinsic.encode({ signed: undefined, call: sent });
+}
+
+const nameOf = (sent: Uint8Array | RuntimeCall) =>
+  sent instanceof Uint8Array ? 'The extrinsic' : `${sent.pallet}.${sent.name}`;
 
 /** Pallets' storage and constants can be read directly: they answer for the test chain that was used last. */
 export class TestChain {
@@ -90,7 +118,9 @@ export class TestChain {
       strict: !options.lenient,
     };
     this.host.storageSet(CODE_KEY, new Uint8Array(0));
-    this.#checked(() => buildGenesis(JSON.stringify(genesis, jsonValue)));
+    const config = JSON.stringify(genesis, jsonValue);
+    this.#tryFresh('Genesis', () => buildGenesis(ownSections(config)));
+    this.#checked(() => buildGenesis(config));
     this.#parentHash = blake2_256(this.host.storageRoot());
     this.runToBlock(firstBlock);
   }
@@ -111,6 +141,13 @@ export class TestChain {
     return result;
   }
 
+  /** `step` must find all that it needs in the context, since it runs under other instances of the pallets. */
+  #tryFresh(what: string, step: () => unknown): void {
+    const { project: folder } = this.#options;
+    if (folder === false) return;
+    this.run(() => expectSameWhenFresh({ storage: this.host, tested: this.#context, folder }, what, step));
+  }
+
   /** Throws unless all storage decodes and keeps to its bounds, and every pallet's invariants hold. */
   checkInvariants(): void {
     const [problem] = this.run(stateProblems);
@@ -123,11 +160,12 @@ export class TestChain {
 
   /** Runs a call as an account or any origin, with no signature, nonce or fee. */
   dispatch(origin: AccountId | Origin, call: RuntimeCall): DispatchOutcome {
-    return this.#checked(() => {
-      // Through its encoding, so that an argument that no transaction could carry is refused here too.
-      const sent = this.#extrinsic(call).call;
-      return dispatch(sent, origin instanceof Uint8Array ? signed(origin) : origin);
-    });
+    // Through its encoding, so that an argument that no transaction could carry is refused here too.
+    const bytes = this.run(() => encoded(call));
+    const from = origin instanceof Uint8Array ? signed(origin) : origin;
+    // An origin's filter is the test's own code.
+    this.#tryFresh(nameOf(call), () => dispatch(parseExtrinsic(bytes).call, { ...from, filter: undefined }));
+    return this.#checked(() => dispatch(parseExtrinsic(bytes).call, from));
   }
 
   /** Throws if the call fails. The message starts with the error's name, such as `Template.NoneValue`. */
@@ -142,26 +180,27 @@ export class TestChain {
     return this.dispatch(origin, call).failure?.name;
   }
 
-  #extrinsic(sent: Uint8Array | RuntimeCall) {
-    return parseExtrinsic(
-      sent instanceof Uint8Array ? sent : UncheckedExtrinsic.encode({ signed: undefined, call: sent }),
-    );
-  }
-
   /** Puts an encoded extrinsic, or an unsigned call, in the block, with every check. Throws if it is refused. */
   submit(extrinsic: Uint8Array | RuntimeCall): DispatchOutcome {
-    return this.#checked(() => transactional(() => runExtrinsic(this.#extrinsic(extrinsic))));
+    const bytes = this.run(() => encoded(extrinsic));
+    const step = () => transactional(() => runExtrinsic(parseExtrinsic(bytes)));
+    this.#tryFresh(nameOf(extrinsic), step);
+    return this.#checked(step);
   }
 
   /** What the pool would be told, were the open block its best one. */
   validate(extrinsic: Uint8Array | RuntimeCall, source: TransactionSource = 'External'): TransactionValidity {
-    return this.run(() => validateTransaction(source, this.#extrinsic(extrinsic), this.#parentHash));
+    const bytes = this.run(() => encoded(extrinsic));
+    const step = () => validateTransaction(source, parseExtrinsic(bytes), this.#parentHash);
+    this.#tryFresh(`Validating ${nameOf(extrinsic)}`, step);
+    return this.run(step);
   }
 
   /** Calls an entry point such as `Core_version`, with SCALE bytes in and out. */
   api(name: string, input: Uint8Array = new Uint8Array(0)): Uint8Array {
     const entry = entryPoints(this.#context.runtime).get(name);
     if (!entry) throw new Error(`The runtime has no entry point ${name}`);
+    this.#tryFresh(name, () => entryPoints(context().runtime).get(name)?.call(input));
     return this.run(() => entry.call(input));
   }
 
@@ -181,6 +220,7 @@ export class TestChain {
 
   #endBlock(): Header | undefined {
     if (this.blockNumber === 0) return undefined;
+    this.#tryFresh(`The end of block ${this.blockNumber}`, finalizeBlock);
     const header = this.run(finalizeBlock);
     this.#parentHash = blake2_256(Header.encode(header));
     return header;
@@ -192,19 +232,15 @@ export class TestChain {
       const { digest = [], inherents = { [TIMESTAMP_INHERENT]: u64.encode(BigInt(number) * BLOCK_MILLIS) } } =
         authoring ?? this.#options.nextBlock?.(number) ?? {};
       const blank = new Uint8Array(32);
-      initializeBlock({
+      const header = {
         parentHash: this.#parentHash,
         number,
         stateRoot: blank,
         extrinsicsRoot: blank,
         digest,
-      });
-      for (const call of createInherents({ data: Object.entries(inherents) }))
-        runExtrinsic(this.#extrinsic(call));
-      this.#context.phase = {
-        type: 'ApplyExtrinsic',
-        value: this.#context.runtime.core.nextExtrinsicIndex(),
       };
+      this.#tryFresh(`The start of block ${number}`, () => beginBlock(header, inherents));
+      beginBlock(header, inherents);
     });
   }
 
