@@ -1,5 +1,5 @@
-// Each step of the slash of a validator with thousands of nominators: the processor time of its block, against
-// the weight that the block records.
+// Each step of the slash of a validator with thousands of nominators: the time of its block, against the weight
+// that the block records. A plain payout beside them shows how this machine compares with the one that set weights.
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
@@ -7,6 +7,7 @@ import { configureLogs } from '../../node/support/log.ts';
 import { Babe, Staking } from '../../runtime/pallets/index.ts';
 import { babeEvidence } from '../weights/cases/consensus.ts';
 import { cancelOne, manualSlash, overdue } from '../weights/cases/slashes.ts';
+import { payout } from '../weights/cases/staking.ts';
 import { type BlockPlan, Lab } from '../weights/lab.ts';
 import { must, user } from '../weights/world.ts';
 import { repeat } from './measure.ts';
@@ -18,6 +19,7 @@ const ROUNDS = 5;
 const { calls, constants, storage } = Staking;
 
 const STEPS: Record<string, () => BlockPlan> = {
+  'for comparison, paying one page': () => ({ sent: [payout(0, constants.maxExposurePageSize, true)] }),
   manual_slash: () => ({ sent: [manualSlash(NOMINATORS)] }),
   report_equivocation: () => ({
     sent: [{ from: user(0), call: Babe.calls.reportEquivocation(babeEvidence(0, NOMINATORS)) }],
@@ -39,9 +41,10 @@ const STEPS: Record<string, () => BlockPlan> = {
 async function measure(lab: Lab, step: () => BlockPlan) {
   const plan = await lab.prepare(step);
   const before = process.cpuUsage();
-  await lab.run(plan);
+  const { whole } = await lab.run(plan);
   const { user, system } = process.cpuUsage(before);
-  return { time: (user + system) / 1000, weight: lab.blockWeight() };
+  // The clock also counts other processes on a busy machine, and processor time also counts background threads.
+  return { time: Math.min(whole, (user + system) / 1000), weight: lab.blockWeight() };
 }
 
 export default async function (): Promise<Row[]> {
