@@ -1,3 +1,5 @@
+export const LOAM = 10n ** 12n;
+
 /** The public side of `//Alice` and the rest, written out because deriving them would slow start-up. */
 export const DEV_ACCOUNTS = {
   Alice: {
@@ -31,3 +33,22 @@ export const DEV_ACCOUNTS = {
     grandpa: '5E2BmpVFzYGd386XRCZ76cDePMB3sfbZp5ZKGUsrG1m6gomN',
   },
 } as const;
+
+/** The validators that `playground` has beside the four with seats. Each is its own stash and BABE key. */
+export const WAITING_VALIDATORS = [
+  {
+    suri: '//Candidate//0',
+    stash: '5GRLvjhK5eiPfE5hRv7czcq32uojqa4yvCeAadrXMuSGFydi',
+    grandpa: '5HGaioUYArWEnjHPMAY98e8kzkBpJWuRzfbX7ZYqVbB8cqfi',
+  },
+  {
+    suri: '//Candidate//1',
+    stash: '5HimC9yh4bv9JxHZJQ31oAzoYEkV7z9vWjVawaE8dRopGYQG',
+    grandpa: '5CaPHWsjsTqTqmyHn2fB6vJrqZyfnMV7oVwZYqyfkwBYuZEp',
+  },
+  {
+    suri: '//Candidate//2',
+    stash: '5GbhHHvcZzjqdomo6hXUMaoTGX76pfYBPGVXfC2AQyviH9D1',
+    grandpa: '5C8JRxirUYCBTVkrw8K6ydmwH83SUpGvdZr5kVvsYp51cdYL',
+  },
+] as const;

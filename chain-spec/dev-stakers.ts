@@ -3,8 +3,8 @@
 import { numberedAccounts, pairFromSuri } from '../primitives/crypto/index.ts';
 import { blake2_512 } from '../primitives/hash.ts';
 import { toHex } from '../primitives/hex.ts';
+import { LOAM } from './dev-accounts.ts';
 import { childPath, isJsonObject, refuse } from './json.ts';
-import { LOAM } from './presets.ts';
 import type { Json, JsonObject } from './types.ts';
 
 /** Left unbonded, so that the stakers can pay fees and bond more. */
@@ -16,7 +16,7 @@ const PERBILL_PER_PERCENT = 10_000_000;
 type Draw = (below: number) => number;
 
 /** Gives 32 numbers, each below the bound that it is asked for. */
-function drawsOf(account: Uint8Array): Draw {
+export function drawsOf(account: Uint8Array): Draw {
   const hash = blake2_512(account);
   let at = 0;
   return (below) => Math.floor(((((hash[at++] ?? 0) << 8) | (hash[at++] ?? 0)) * below) / 0x1_0000);

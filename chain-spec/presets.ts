@@ -1,7 +1,9 @@
-import { DEV_ACCOUNTS } from './dev-accounts.ts';
+import { DEV_ACCOUNTS, LOAM } from './dev-accounts.ts';
+import { playgroundPatch } from './playground.ts';
 import type { ChainInfo, JsonObject, PlainChainSpec } from './types.ts';
 
-export const LOAM = 10n ** 12n;
+export { LOAM };
+
 /** ASCII `modllinkfeed` and zeros. */
 const ORACLE_FUND = `0x${'6d6f646c6c696e6b66656564'.padEnd(64, '0')}`;
 
@@ -11,7 +13,7 @@ const VALIDATORS = [Alice, Bob, Charlie, Dave];
 /** The secrets of the presets' session keys. */
 export const PRESET_VALIDATOR_SURIS = ['//Alice', '//Bob', '//Charlie', '//Dave'];
 
-function sharedPatch(): JsonObject {
+function sharedPatch() {
   const funded = [
     ...Object.values(DEV_ACCOUNTS).flatMap(({ account, stash }) => [account, stash]),
     ORACLE_FUND,
@@ -45,6 +47,8 @@ function sharedPatch(): JsonObject {
   };
 }
 
+const devPatch = () => ({ ...sharedPatch(), devControls: { enabled: true } });
+
 function preset(info: Pick<ChainInfo, 'name' | 'id' | 'chainType'>, patch: JsonObject): PlainChainSpec {
   return {
     ...info,
@@ -57,12 +61,15 @@ function preset(info: Pick<ChainInfo, 'name' | 'id' | 'chainType'>, patch: JsonO
   };
 }
 
-export const PRESET_NAMES = ['dev', 'local'];
+export const PRESET_NAMES = ['dev', 'local', 'playground'];
 
 export function presetNamed(name: string): PlainChainSpec | undefined {
   if (name === 'dev') {
-    const patch = { ...sharedPatch(), devControls: { enabled: true } };
-    return preset({ name: 'Loam Development', id: 'dev', chainType: 'Development' }, patch);
+    return preset({ name: 'Loam Development', id: 'dev', chainType: 'Development' }, devPatch());
+  }
+  if (name === 'playground') {
+    const patch = playgroundPatch(devPatch());
+    return preset({ name: 'Loam Playground', id: 'playground', chainType: 'Development' }, patch);
   }
   if (name === 'local') {
     return preset({ name: 'Loam Local Testnet', id: 'local_testnet', chainType: 'Local' }, sharedPatch());

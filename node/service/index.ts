@@ -68,6 +68,8 @@ function announce(config: NodeConfig, { chain, info, folder }: OpenedChain, { ur
   log.info(
     `JSON-RPC is at ${url} - open Apps at https://polkadot.js.org/apps/?rpc=${encodeURIComponent(url)}`,
   );
+  if (config.chain.chain === 'dev' && best.number === 0)
+    log.info('To look around in Apps, add --chain playground: it has nominators, pools and named validators');
 }
 
 async function assemble(

@@ -21,6 +21,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   growth: () => import('./growth.ts'),
   network: () => import('./network.ts'),
   pool: () => import('./pool.ts'),
+  playground: () => import('./playground.ts'),
   'save-to-live': () => import('./save-to-live.ts'),
 };
 

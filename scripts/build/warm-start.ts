@@ -1,7 +1,7 @@
 // What the build prepares so that a dev chain starts sooner. A node runs the same without it.
 import { parseChainSpec } from '../../chain-spec/read.ts';
 import { RpcClient } from '../../cli/tools/client/rpc-client.ts';
-import { savePrebuiltGenesis } from '../../node/service/genesis/prebuilt.ts';
+import { PREBUILT_PRESETS, savePrebuiltGenesis } from '../../node/service/genesis/prebuilt.ts';
 import { runLoam, startLoam } from '../loam-process.ts';
 
 const EVERYDAY_METHODS = [
@@ -12,11 +12,11 @@ const EVERYDAY_METHODS = [
   'chain_getBlock',
 ];
 
-async function saveGenesis(): Promise<void> {
-  const { code, stdout, stderr } = await runLoam(['build-spec', '--dev', '--raw']);
+async function saveGenesis(preset: string): Promise<void> {
+  const { code, stdout, stderr } = await runLoam(['build-spec', '--chain', preset, '--raw']);
   if (code !== 0) throw new Error(stderr);
   const { genesis } = parseChainSpec(stdout);
-  if (genesis.kind === 'raw') savePrebuiltGenesis(genesis.top);
+  if (genesis.kind === 'raw') savePrebuiltGenesis(preset, genesis.top);
 }
 
 /** V8 caches only the functions that have run, so a dev chain does a little of everything first. */
@@ -33,5 +33,5 @@ async function saveCodeCache(): Promise<void> {
 
 export async function prepareWarmStart(): Promise<void> {
   await saveCodeCache();
-  await saveGenesis();
+  await Promise.all(PREBUILT_PRESETS.map(saveGenesis));
 }

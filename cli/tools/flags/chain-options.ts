@@ -39,13 +39,16 @@ function pruning(text: string): StatePruning {
 }
 
 export function addChainFlag(command: Command): Command {
-  return command.option('--chain <name or file>', 'dev, local or the path of a chain spec (default: local)');
+  return command.option(
+    '--chain <name or file>',
+    'dev, playground, local or the path of a chain spec (default: local)',
+  );
 }
 
 /** Which chain, for commands that store nothing. */
 export function addSpecOptions(command: Command): Command {
   addChainFlag(command.optionsGroup('Chain:'))
-    .option('--dev', 'the dev preset; to run a node, also a validator with a temporary base path')
+    .option('--dev', 'a validator with a temporary base path, on the dev preset unless --chain names another')
     .option(
       '--set <path=json>',
       'override a genesis key, such as babe.epochDuration=20; repeatable',

@@ -10,7 +10,7 @@ export interface DevChainOptions {
   /** Genesis keys by their paths, such as `{ 'staking.sessionsPerEra': 6 }`. */
   readonly set?: Readonly<Record<string, unknown>>;
   readonly devStakers?: { readonly validators: number; readonly nominators: number };
-  /** The path of a chain spec with dev controls, in place of the dev preset. */
+  /** `playground`, or the path of a chain spec with dev controls, in place of the dev preset. */
   readonly chain?: string;
   /** The path of a runtime bundle or project, in place of the built-in runtime. */
   readonly runtime?: string;

@@ -1,6 +1,7 @@
 // What a genesis state says about being a dev chain.
+import { WAITING_VALIDATORS } from '../../../chain-spec/dev-accounts.ts';
 import { PRESET_VALIDATOR_SURIS } from '../../../chain-spec/presets.ts';
-import { pairFromSuri } from '../../../primitives/crypto/index.ts';
+import { decodeAddress, pairFromSuri } from '../../../primitives/crypto/index.ts';
 import { bool } from '../../../primitives/scale/index.ts';
 import type { StateReader } from '../../chain/state/types.ts';
 import { account, storedValue } from '../well-known.ts';
@@ -28,9 +29,11 @@ export function countDevValidators(genesis: Genesis): number {
 }
 
 /** The secrets of the session keys that a dev node holds. */
-export function devSuris(devValidators: number): string[] {
+export function devSuris(genesis: Genesis, devValidators: number): string[] {
+  const waiting = WAITING_VALIDATORS.filter(({ stash }) => account(genesis, decodeAddress(stash).publicKey));
   return [
     ...PRESET_VALIDATOR_SURIS,
+    ...waiting.map(({ suri }) => suri),
     ...Array.from({ length: devValidators }, (_, index) => validatorSuri(index)),
   ];
 }

@@ -62,7 +62,7 @@ export async function editSpec(spec: ChainSpec, choice: ChainChoice): Promise<Ch
   let { patch } = spec.genesis;
   if (runtime && isPreset(chain)) patch = forPalletsOf(runtime, patch);
   patch = applyOverrides(patch, set.map(parseOverride));
-  // The presets spell their accounts out, so that a plain start derives no key.
+  // The presets hold no dev URI, so that a plain start need not look for any.
   if (set.length > 0 || !isPreset(chain))
     patch = (await import('../../../chain-spec/dev-uris.ts')).resolveDevUris(patch);
   if (devStakers)

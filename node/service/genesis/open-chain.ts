@@ -122,7 +122,7 @@ export async function openChain(choice: ChainChoice, storage: StorageConfig): Pr
     const devControls = hasDevControls(genesis);
     // Counting derives keys, which a plain start can do without.
     const isPlain = isPreset(choice.chain) && isSameSource && editFlags(opened.began).length === 0;
-    const suris = devControls ? devSuris(isPlain ? 0 : countDevValidators(genesis)) : [];
+    const suris = devControls ? devSuris(genesis, isPlain ? 0 : countDevValidators(genesis)) : [];
     return { chain, info, folder, devControls, devSuris: suris, close };
   } catch (error) {
     await close().catch(() => {});
