@@ -1,16 +1,21 @@
-import { encodeAddress, KeyError, pairFromSuri } from '../primitives/crypto/index.ts';
+import { encodeAddress, KeyError, pairFromSuri, type SignatureScheme } from '../primitives/crypto/index.ts';
 import { childPath, isJsonObject, refuse } from './json.ts';
 import type { Json, JsonObject } from './types.ts';
 
 const DEV_URI = /^\/\/[\w-]+(\/\/?[\w-]+)*$/;
+/** The session keys that are not sr25519. */
+const SCHEMES = new Map<string, SignatureScheme>([
+  ['grandpa', 'ed25519'],
+  ['beefy', 'ecdsa'],
+]);
 const TEXT_FIELDS = ['description'];
 
-/** Replaces each dev URI, such as `//Alice//stash`, by its address; under `grandpa`, by its ed25519 one. */
+/** Replaces each dev URI, such as `//Alice//stash`, by its address, in the scheme that its field has. */
 export function resolveDevUris(patch: JsonObject): JsonObject {
   const addresses = new Map<string, string>();
 
   function address(uri: string, field: string, path: string): string {
-    const scheme = field === 'grandpa' ? 'ed25519' : 'sr25519';
+    const scheme = SCHEMES.get(field) ?? 'sr25519';
     try {
       const known = addresses.get(scheme + uri) ?? encodeAddress(pairFromSuri(scheme, uri).publicKey);
       addresses.set(scheme + uri, known);

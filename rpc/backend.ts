@@ -153,4 +153,6 @@ export interface Backend {
   watch(listener: ChainListener): Cleanup;
   /** Runs a runtime entry point and drops its writes. A slow one must not hold up the event loop. */
   call(hash: Uint8Array, name: string, input: Uint8Array): Uint8Array | Promise<Uint8Array>;
+  /** As `call`, for the encoded result of applying an extrinsic after that block. */
+  dryRun(hash: Uint8Array, extrinsic: Uint8Array): Promise<Uint8Array>;
 }

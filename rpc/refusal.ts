@@ -14,6 +14,8 @@ const INVALID: Record<Exclude<InvalidTransaction['type'], 'Custom'>, string> = {
   BadMandatory: 'A mandatory call failed',
   MandatoryValidation: 'A mandatory call cannot be sent as a transaction',
   BadSigner: 'Invalid signing address',
+  IndeterminateImplicit: 'The runtime could not work out what the signature covers',
+  UnknownOrigin: 'No extension of the transaction gave it an origin',
 };
 
 export function refusalError(refusal: Refusal): RpcError {

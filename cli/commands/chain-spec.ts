@@ -17,14 +17,14 @@ interface Options extends ChainOptions {
 
 async function writeSpec(options: Options): Promise<void> {
   applyLogOptions(options);
-  const { editSpec, readSpec } = await import('../../node/service/genesis/load-spec.ts');
-  const { genesisStorage } = await import('../../node/service/genesis/genesis-builder.ts');
+  const { chosenSpec, editSpec } = await import('../../node/service/genesis/load-spec.ts');
+  const { rawGenesis } = await import('../../node/service/genesis/genesis-builder.ts');
   const { formatChainSpec } = await import('../../chain-spec/write.ts');
   const choice = await chainChoiceWithRuntime(options);
-  const spec = await editSpec(await readSpec(choice.chain), choice);
+  const spec = await editSpec(await chosenSpec(choice), choice);
   // Built for a plain spec too, so that one that could not run is refused here.
-  const top = spec.genesis.kind === 'plain' && genesisStorage(spec);
-  const text = formatChainSpec(options.raw && top ? { ...spec, genesis: { kind: 'raw', top } } : spec);
+  const genesis = spec.genesis.kind === 'plain' && rawGenesis(spec, choice.genesisTimeLimit);
+  const text = formatChainSpec(options.raw && genesis ? { ...spec, genesis } : spec);
   if (options.output === undefined) process.stdout.write(text);
   else fs.writeFileSync(options.output, text);
 }

@@ -3,8 +3,9 @@ import type { OpenedChain } from '../../node/service/genesis/open-chain.ts';
 import { fromHex } from '../../primitives/hex.ts';
 import {
   addChainOptions,
+  addRuntimeOption,
   type ChainOptions,
-  chainChoice,
+  chainChoiceWithRuntime,
   storageConfig,
 } from '../tools/flags/chain-options.ts';
 import { addForeignFlags } from '../tools/flags/foreign.ts';
@@ -26,7 +27,8 @@ function blockId(text: string): BlockId {
   throw new InvalidArgumentError('Expected a block number or a 32-byte hash.');
 }
 
-const addImportOptions = (command: Command) => addForeignFlags(addChainOptions(command), EXECUTION_FLAGS);
+const addOptions = (command: Command) => addRuntimeOption(addChainOptions(command));
+const addImportOptions = (command: Command) => addForeignFlags(addOptions(command), EXECUTION_FLAGS);
 
 async function run(
   options: ChainOptions,
@@ -35,13 +37,13 @@ async function run(
 ): Promise<void> {
   applyLogOptions(options);
   const tools = await import('../tools/maintenance/index.ts');
-  const [choice, storage] = [chainChoice(options), storageConfig(options)];
+  const [choice, storage] = [await chainChoiceWithRuntime(options), storageConfig(options)];
   if (chain === 'stored') await tools.requireStoredChain(choice, storage);
   await tools.withChain(choice, storage, (opened) => work(tools, opened));
 }
 
 export function maintenanceCommands(program: Command): void {
-  addChainOptions(
+  addOptions(
     program
       .command('export-blocks')
       .description('write blocks of the best chain to a file')
@@ -65,7 +67,7 @@ export function maintenanceCommands(program: Command): void {
     ),
   );
 
-  addChainOptions(
+  addOptions(
     program
       .command('export-state')
       .description("print a block's state as a raw chain spec")
@@ -83,11 +85,11 @@ export function maintenanceCommands(program: Command): void {
     run(options, 'stored', (tools, opened) => tools.checkBlock(opened, block)),
   );
 
-  addChainOptions(
+  addOptions(
     program.command('chain-info').description('print the genesis, best and finalized blocks'),
   ).action((options: ChainOptions) => run(options, 'stored', (tools, opened) => tools.chainInfo(opened)));
 
-  addChainOptions(
+  addOptions(
     program
       .command('revert')
       .description('take back unfinalized blocks; on a dev chain, finalized ones too')

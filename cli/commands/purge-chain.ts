@@ -2,6 +2,7 @@ import path from 'node:path';
 import type { Command } from 'commander';
 import {
   addChainOptions,
+  addRuntimeOption,
   type ChainOptions,
   chainChoice,
   defaultBasePath,
@@ -14,7 +15,7 @@ export function purgeChainCommand(program: Command): void {
     .command('purge-chain')
     .description("remove a chain's blocks and state, and keep its keys")
     .option('-y, --yes', 'do not ask first');
-  addForeignFlags(addChainOptions(command), PURGE_FLAGS).action(
+  addForeignFlags(addRuntimeOption(addChainOptions(command)), PURGE_FLAGS).action(
     async (options: ChainOptions & { yes?: boolean }) => {
       const { purgeChain } = await import('../tools/maintenance/purge.ts');
       await purgeChain(

@@ -43,6 +43,11 @@ export interface HeaderRules {
   readonly currentSlot?: bigint | undefined;
   /** Left out for a block that this node has just sealed. */
   readonly sealTools?: SignatureTools | undefined;
+  /**
+   * For a dev chain of a FRAME runtime: a key that may seal for any authority. Such a runtime may also announce
+   * any configuration, and an older one announces an epoch in every block until it has made up for missed ones.
+   */
+  readonly standIn?: Uint8Array | undefined;
 }
 
 /** Clocks differ a little. */
@@ -71,11 +76,13 @@ export function verifyHeader(header: Header, parent: Position, rules: HeaderRule
   if (author?.index !== authorityIndex) {
     throw new BabeError('WrongAuthor', `slot ${slot} does not belong to authority ${authorityIndex}`);
   }
-  if (rules.sealTools && !isSealedBy(header, author.key, rules.sealTools)) {
+  const { sealTools, standIn } = rules;
+  if (sealTools && ![author.key, standIn].some((key) => key && isSealedBy(header, key, sealTools))) {
     throw new BabeError('BadSeal', `its seal is not a signature by authority ${authorityIndex}`);
   }
 
-  const announced = announcement(header, epoch !== parent.epoch) ?? parent.announced;
+  const announced =
+    (standIn ? anyAnnouncement : announcement)(header, epoch !== parent.epoch) ?? parent.announced;
   if (!parent.epoch && !bytesEqual(NextEpochData.encode(announced), NextEpochData.encode(epoch))) {
     throw badAnnouncement('the first block must announce the genesis authorities and randomness');
   }
@@ -99,6 +106,12 @@ function readLogs(header: Header): BabeLog[] {
   } catch (error) {
     throw error instanceof ScaleError ? badAnnouncement(`a BABE log is malformed: ${error.message}`) : error;
   }
+}
+
+function anyAnnouncement(header: Header, opensEpoch: boolean): NextEpochData | undefined {
+  if (!opensEpoch) return undefined;
+  for (const log of readLogs(header)) if (log.type === 'NextEpochData') return log.value;
+  throw badAnnouncement('it opens an epoch and does not announce the next');
 }
 
 function announcement(header: Header, opensEpoch: boolean): NextEpochData | undefined {

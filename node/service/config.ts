@@ -13,9 +13,17 @@ export interface ChainChoice {
   /** `path=json` overrides of the genesis patch. */
   readonly set: readonly string[];
   readonly devStakers?: DevStakers | undefined;
-  /** A runtime bundle for genesis, in place of the spec's or the built-in one. */
+  /** A runtime bundle or a Wasm blob for genesis, in place of the spec's or the built-in one. */
   readonly runtime?: Uint8Array | undefined;
+  /** Which of a Wasm `runtime`'s own presets to begin with. */
+  readonly preset?: string | undefined;
+  /** Begins the chain of a Wasm runtime as a dev chain. Other runtimes say so in their genesis. */
+  readonly dev?: boolean | undefined;
+  /** Milliseconds for a Wasm runtime to build its genesis. Absent for a limit that follows the work. */
+  readonly genesisTimeLimit?: number | undefined;
 }
+
+export const MAX_GENESIS_SECONDS = 86_400;
 
 export type StatePruning = 'archive' | 'archive-canonical' | number;
 export type BlocksPruning = 'archive' | 'archive-canonical' | number;

@@ -26,10 +26,10 @@ export async function startConsensus(options: ConsensusOptions): Promise<Consens
 /** For blocks from a file, with no network and no voting. */
 export async function openImporter(
   chain: Chain,
-  babe: Babe,
+  babe: Babe | undefined,
   devControls: boolean,
 ): Promise<BlockImporter<Header>> {
-  if (devControls) return devImporter(chain, 'file');
+  if (devControls || !babe) return devImporter(chain, 'file');
   const { followFinality } = await import('./finality/voting.ts');
   return followFinality(chain, babe, 'file').importer;
 }

@@ -12,9 +12,9 @@ import { timeLimits } from './authoring/time-limits.ts';
 import type { Authoring } from './authoring/types.ts';
 import type { NodeConfig } from './config.ts';
 import { startDevChain } from './dev/index.ts';
+import { openFamily } from './family/index.ts';
+import type { Family } from './family/types.ts';
 import { type OpenedChain, openChain } from './genesis/open-chain.ts';
-import { Babe } from './import/babe.ts';
-import { enforceInherents } from './import/inherents.ts';
 import { Keystore } from './keystore/index.ts';
 import { joinNetwork } from './networked.ts';
 import { followChain, runtimeValidator, TransactionPool } from './pool/index.ts';
@@ -54,6 +54,21 @@ function refuseDevFlags({ dev }: NodeConfig, { devControls }: OpenedChain): void
   throw new Error(`${flag} is for a node that seals a dev chain, such as --dev, and ${lack}`);
 }
 
+/** Anyone can seal a block of such a chain, and its genesis hash may be that of a live one. */
+function withoutPeers(config: NodeConfig): NodeConfig {
+  const { bootNodes = [], reservedNodes = [] } = config.network ?? {};
+  const flag = (bootNodes.length > 0 && '--bootnodes') || (reservedNodes.length > 0 && '--reserved-nodes');
+  if (flag) throw new Error(`${flag} is of no use here: a dev chain of a Wasm runtime joins no network`);
+  return { ...config, network: undefined };
+}
+
+function describeAlone(chain: Chain, { description }: Family): void {
+  const { specName, specVersion } = chain.runtimeVersion(chain.best.hash);
+  log.info(
+    `The runtime is ${specName} ${specVersion}, in Wasm: ${description}. This node seals for every validator, and joins no network`,
+  );
+}
+
 /** Test runners wait for the words of the database's and the server's lines, which are Substrate's. */
 function announce(config: NodeConfig, { chain, info, folder }: OpenedChain, { url, port }: RpcServer): void {
   const { best, finalized, genesis } = chain;
@@ -73,14 +88,16 @@ function announce(config: NodeConfig, { chain, info, folder }: OpenedChain, { ur
 }
 
 async function assemble(
-  config: NodeConfig,
+  asked: NodeConfig,
   teardown: Teardown,
   fail: (error: unknown) => void,
 ): Promise<Pick<RunningNode, 'url' | 'chain'>> {
-  const opened = await openChain(config.chain, config.storage);
-  teardown.add(opened.close);
+  const opened = await openChain(asked.chain, asked.storage);
+  let started = false;
+  teardown.add(() => (started ? opened.close() : opened.abandon()));
   const { chain, info, devControls } = opened;
   chain.events.on('fatal', fail);
+  const config = opened.isAlone ? withoutPeers(asked) : asked;
   const seals = sealsDevChain(config, opened);
   if (!seals) refuseDevFlags(config, opened);
 
@@ -91,18 +108,18 @@ async function assemble(
   const verifier = new Verifier();
   teardown.add(() => verifier.stop());
   const isAuthority = config.validator || seals;
-  const babe = new Babe(chain, { devControls });
-  enforceInherents(chain, babe);
-  const limits = timeLimits(babe.slotDuration, config.pool.timeLimit);
-  const pool = new TransactionPool(runtimeValidator(chain, verifier, limits.validate), {
+  const family = await openFamily(opened, keystore);
+  const { slotDuration } = family.engine;
+  const limits = timeLimits(slotDuration, config.pool.timeLimit);
+  const pool = new TransactionPool(runtimeValidator(chain, verifier, limits.validate, family.queries), {
     ...config.pool,
     relaysOnly: !isAuthority,
   });
   teardown.add(() => pool.stop());
   followChain(pool, chain);
 
-  const parts: Authoring = { chain, pool, keystore, babe, timeLimit: limits.apply };
-  const networked = await joinNetwork({ config, opened, parts, teardown, fail });
+  const parts: Authoring = { chain, pool, keystore, family, timeLimit: limits.apply };
+  const networked = await joinNetwork({ config, opened, parts, seals, teardown, fail });
 
   let rpc: RpcServer | undefined;
   const dev = seals ? startDevChain(parts, config.dev, () => rpc?.catchUp()) : undefined;
@@ -116,12 +133,15 @@ async function assemble(
     info,
     isAuthority,
     hasDevControls: devControls,
-    slotDuration: parts.babe.slotDuration,
+    slotDuration,
+    queries: family.queries,
     peers: networked.peers,
     groups,
   });
   teardown.add(rpc.close);
   announce(config, opened, rpc);
+  if (opened.isAlone) describeAlone(chain, family);
+  started = true;
   return { url: rpc.url, chain };
 }
 

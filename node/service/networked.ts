@@ -9,6 +9,7 @@ import type { Authoring } from './authoring/types.ts';
 import type { NodeConfig } from './config.ts';
 import { startConsensus } from './consensus.ts';
 import type { OpenedChain } from './genesis/open-chain.ts';
+import { devImporter } from './import/dev-importer.ts';
 import { ClockWatch } from './peers/clock.ts';
 import { startNetworking } from './peers/index.ts';
 import type { Teardown } from './teardown.ts';
@@ -17,6 +18,8 @@ interface Options {
   readonly config: NodeConfig;
   readonly opened: OpenedChain;
   readonly parts: Authoring;
+  /** Whether this node seals a dev chain. */
+  readonly seals: boolean;
   readonly teardown: Teardown;
   fail(error: unknown): void;
 }
@@ -32,18 +35,22 @@ function reasonNotToAuthor(network: ConsensusNetwork, { forceAuthoring }: NodeCo
   return 'this node has no peers (--force-authoring lifts this)';
 }
 
-export async function joinNetwork({ config, opened, parts, teardown, fail }: Options): Promise<Networked> {
+export async function joinNetwork(options: Options): Promise<Networked> {
+  const { config, opened, seals, teardown, fail } = options;
   const { chain, info, folder, devControls } = opened;
+  const { babe } = options.parts.family.engine;
+  const parts = babe && { ...options.parts, babe };
   const groups: MethodGroup[] = [];
   const metrics: Metric[] = [];
   const { ss58Format } = info.properties;
   const duties = { authors: config.validator, votes: config.validator && config.grandpa };
   // A dev chain's time is whatever its controls have made it.
-  const clock = devControls ? undefined : new ClockWatch(parts);
+  const clock = devControls || !parts ? undefined : new ClockWatch(parts);
   teardown.add(() => clock?.stop());
   if (clock) metrics.push(clock.metric);
 
   async function attach(network: ConsensusNetwork) {
+    if (!parts) return devImporter(chain, 'network');
     const consensus = await startConsensus({
       ...parts,
       network,
@@ -64,11 +71,12 @@ export async function joinNetwork({ config, opened, parts, teardown, fail }: Opt
   const networking = await startNetworking({
     config,
     chain,
-    info,
+    // Nobody else has the blocks that this node makes up.
+    info: seals ? { ...info, bootNodes: [] } : info,
     folder,
     clock,
     keepsPeers: !devControls,
-    pool: parts.pool,
+    pool: options.parts.pool,
     attach,
     onFailure: fail,
   });

@@ -30,6 +30,30 @@ export function storedValue<T>(pallet: string, item: string, codec: scale.Codec<
   return (state: Values) => decode(state.get(key));
 }
 
+/**
+ * The leading field of each item of a list. Runtimes differ in what follows it, such as session keys, but
+ * within one list all items have one length.
+ */
+function storedList<T>(pallet: string, item: string, leading: scale.Codec<T>) {
+  const key = prefixOf(pallet, item);
+  const decodeCount = decoder(pallet, item, scale.compactU32);
+  const decodeItem = decoder(pallet, item, leading);
+  return (state: Values): T[] | undefined => {
+    const bytes = state.get(key);
+    const count = decodeCount(bytes);
+    if (!bytes || count === undefined) return undefined;
+    const items = bytes.subarray(scale.compactU32.encode(count).length);
+    const length = items.length / count;
+    if (count > 0 && !(Number.isInteger(length) && length > 0))
+      throw new Error(
+        `The stored ${pallet}.${item} does not decode: ${items.length} bytes cannot hold ${count} items`,
+      );
+    return Array.from({ length: count }, (_, at) => items.subarray(at * length, (at + 1) * length)).flatMap(
+      (one) => decodeItem(one) ?? [],
+    );
+  };
+}
+
 function storedMap<T>(pallet: string, item: string, hasher: typeof twox_64, codec: scale.Codec<T>) {
   const prefix = prefixOf(pallet, item);
   const decode = decoder(pallet, item, codec);
@@ -50,14 +74,22 @@ export const timestamp = storedValue('Timestamp', 'Now', u64);
 export const session = {
   index: storedValue('Session', 'CurrentIndex', u32),
   validators: storedValue('Session', 'Validators', scale.vec(AccountId)),
-  queued: storedValue('Session', 'QueuedKeys', scale.vec(scale.tuple(AccountId, scale.fixedBytes(64)))),
+  /** The accounts alone. */
+  queued: storedList('Session', 'QueuedKeys', AccountId),
   queuedChanged: storedValue('Session', 'QueuedChanged', scale.bool),
-  disabled: storedValue(
+  /** Indices into `validators`. */
+  disabled: storedList('Session', 'DisabledValidators', u32),
+  /** Says only whether the account has any. */
+  hasKeys: storedMap(
     'Session',
-    'DisabledValidators',
-    scale.vec(scale.struct({ index: u32, severity: u32 })),
+    'NextKeys',
+    twox_64,
+    scale.mapped(
+      scale.unit,
+      () => true,
+      () => undefined,
+    ),
   ),
-  nextKeys: storedMap('Session', 'NextKeys', twox_64, scale.fixedBytes(64)),
 };
 
 export const staking = {

@@ -30,17 +30,30 @@ const root = pino(
 );
 const loggers = new Map<string, Logger>();
 
+const quietTargets = new Set<string>();
+
+function levelOf(target: string) {
+  const level = levelFor(filter, target);
+  return quietTargets.has(target) && (level === 'info' || level === 'warn') ? 'error' : level;
+}
+
+/** From now on the target's warnings show only where its debug lines do. */
+export function quieten(target: string): void {
+  quietTargets.add(target);
+  useFilter(filter);
+}
+
 export function logger(target: string): Logger {
   const known = loggers.get(target);
   if (known) return known;
-  const created = root.child({ target }, { level: levelFor(filter, target) });
+  const created = root.child({ target }, { level: levelOf(target) });
   if (loggers.size < MAX_TARGETS) loggers.set(target, created);
   return created;
 }
 
 function useFilter(next: LogFilter): void {
   filter = next;
-  for (const [target, targetLogger] of loggers) targetLogger.level = levelFor(filter, target);
+  for (const [target, targetLogger] of loggers) targetLogger.level = levelOf(target);
 }
 
 export interface LogOptions {

@@ -18,6 +18,8 @@ export const InvalidTransaction = scale.named(
     BadMandatory: scale.unit,
     MandatoryValidation: scale.unit,
     BadSigner: scale.unit,
+    IndeterminateImplicit: scale.unit,
+    UnknownOrigin: scale.unit,
   }),
 );
 

@@ -2,11 +2,18 @@
 import os from 'node:os';
 import path from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { ChainChoice, DevStakers, StatePruning, StorageConfig } from '../../../node/service/config.ts';
+import {
+  type ChainChoice,
+  type DevStakers,
+  MAX_GENESIS_SECONDS,
+  type StatePruning,
+  type StorageConfig,
+} from '../../../node/service/config.ts';
 import { addForeignFlags } from './foreign.ts';
 import { addLogOptions, type LogFlags } from './log-options.ts';
 import { DATABASE_FLAGS, LOG_FLAGS } from './substrate-flags.ts';
 import { integerIn, repeated } from './values.ts';
+import { readWasmFile } from './wasm-file.ts';
 
 const MAX_DEV_STAKERS = 100_000;
 
@@ -16,6 +23,8 @@ export interface ChainOptions extends LogFlags {
   readonly set?: readonly string[];
   readonly devStakers?: DevStakers;
   readonly runtime?: string;
+  readonly preset?: string;
+  readonly genesisTimeout?: number;
   readonly basePath?: string;
   readonly tmp?: boolean;
   readonly statePruning?: StatePruning;
@@ -78,21 +87,39 @@ export function addChainOptions(command: Command): Command {
 export function chainChoice(options: ChainOptions): ChainChoice {
   // As in Substrate, an empty name is no name.
   const chain = options.chain || (options.dev ? 'dev' : 'local');
-  return { chain, set: options.set ?? [], devStakers: options.devStakers };
+  return { chain, set: options.set ?? [], devStakers: options.devStakers, dev: options.dev };
 }
 
 /** Only for commands that then call `chainChoiceWithRuntime`. */
 export function addRuntimeOption(command: Command): Command {
-  return command.option(
-    '--runtime <file or folder>',
-    'a bundle, or a project to build, as the genesis runtime',
-  );
+  return command
+    .option(
+      '--runtime <file or folder>',
+      'a .wasm file, a bundle, or a project to build, as the genesis runtime',
+    )
+    .option('--preset <name>', "which of a Wasm runtime's genesis presets (with --dev: development)")
+    .option(
+      '--genesis-timeout <seconds>',
+      'how long a Wasm runtime may take to build its genesis (default: 20, and more for a large one)',
+      integerIn(1, MAX_GENESIS_SECONDS),
+    );
+}
+
+async function runtimeAt(source: string): Promise<Uint8Array> {
+  const blob = readWasmFile(source);
+  if (blob) return blob;
+  const { checkedRuntime } = await import('../runtime-builder/build-runtime.ts');
+  return (await checkedRuntime(source)).code;
 }
 
 export async function chainChoiceWithRuntime(options: ChainOptions): Promise<ChainChoice> {
-  if (options.runtime === undefined) return chainChoice(options);
-  const { checkedRuntime } = await import('../runtime-builder/build-runtime.ts');
-  return { ...chainChoice(options), runtime: (await checkedRuntime(options.runtime)).code };
+  const { runtime, preset, genesisTimeout } = options;
+  return {
+    ...chainChoice(options),
+    runtime: runtime === undefined ? undefined : await runtimeAt(runtime),
+    preset,
+    genesisTimeLimit: genesisTimeout && genesisTimeout * 1000,
+  };
 }
 
 export function defaultBasePath(): string {

@@ -1,6 +1,7 @@
 import { formatChainSpec } from '../../../chain-spec/write.ts';
 import type { BlockInfo, Chain } from '../../../node/chain/blocks/types.ts';
 import type { OpenedChain } from '../../../node/service/genesis/open-chain.ts';
+import { childTries, topEntries } from '../../../node/service/genesis/raw-state.ts';
 import { toHex } from '../../../primitives/hex.ts';
 import { encodeBlocks, type SignedBlock } from './block-file.ts';
 import { findBlock } from './inspect.ts';
@@ -50,6 +51,7 @@ export async function exportBlocks(
 }
 
 const EMPTY_TOP = '"top": {}';
+const NO_CHILDREN = '"childrenDefault": {}';
 
 /** As a raw chain spec. The entries are streamed into it, since a large state outgrows a string. */
 export async function exportState(
@@ -61,15 +63,30 @@ export async function exportState(
   // The spec begins a new chain, so what names blocks of this one is left out.
   const { codeSubstitutes, badBlocks, forkBlocks, lightSyncState, ...description } = info;
   const frame = formatChainSpec({ ...description, genesis: { kind: 'raw', top: [] } });
-  const closingBrace = frame.lastIndexOf(EMPTY_TOP) + EMPTY_TOP.length - 1;
+  const closingBrace = (empty: string) => frame.lastIndexOf(empty) + empty.length - 1;
+  const [topEnd, childrenEnd] = [closingBrace(EMPTY_TOP), closingBrace(NO_CHILDREN)];
   const progress = new Progress((count) => `Exported ${count} keys`);
-  function* pieces(): Generator<string> {
-    yield frame.slice(0, closingBrace);
-    for (const [key, value] of state.entries()) {
-      yield `${progress.count === 0 ? '' : ','}\n        "${toHex(key)}": "${toHex(value)}"`;
+  function* fields(entries: Iterable<[Uint8Array, Uint8Array]>, indent: string): Generator<string> {
+    let separator = '';
+    for (const [key, value] of entries) {
+      yield `${separator}\n${indent}  "${toHex(key)}": "${toHex(value)}"`;
+      separator = ',';
       progress.step();
     }
-    yield `\n      ${frame.slice(closingBrace)}`;
+    yield `\n${indent}`;
+  }
+  function* pieces(): Generator<string> {
+    yield frame.slice(0, topEnd);
+    yield* fields(topEntries(state), '      ');
+    yield frame.slice(topEnd, childrenEnd);
+    let separator = '';
+    for (const [name, entries] of childTries(state)) {
+      yield `${separator}\n        "${toHex(name)}": {`;
+      yield* fields(entries, '        ');
+      yield '}';
+      separator = ',';
+    }
+    yield `${separator && '\n      '}${frame.slice(childrenEnd)}`;
   }
   await writeOutput(undefined, pieces());
   log.info(`Exported the ${counted(progress.count, 'key')} of block #${block.number}`);

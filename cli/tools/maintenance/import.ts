@@ -1,9 +1,8 @@
 import fs from 'node:fs';
 import type { Chain } from '../../../node/chain/blocks/types.ts';
 import { openImporter } from '../../../node/service/consensus.ts';
+import { openFamily } from '../../../node/service/family/index.ts';
 import type { OpenedChain } from '../../../node/service/genesis/open-chain.ts';
-import { Babe } from '../../../node/service/import/babe.ts';
-import { enforceInherents } from '../../../node/service/import/inherents.ts';
 import { Header } from '../../../primitives/block/index.ts';
 import { GRANDPA_ENGINE } from '../../../primitives/consensus/grandpa.ts';
 import { blake2_256 } from '../../../primitives/hash.ts';
@@ -25,13 +24,12 @@ function misfit(chain: Chain, header: Header, hash: Uint8Array): string | undefi
 
 /** Checks each block as one from a peer. Blocks before a bad one stay, and known ones are passed over. */
 export async function importBlocks(
-  { chain, devControls }: OpenedChain,
+  opened: OpenedChain,
   file: string | undefined,
   binary: boolean,
 ): Promise<void> {
-  const babe = new Babe(chain, { devControls });
-  enforceInherents(chain, babe);
-  const importer = await openImporter(chain, babe, devControls);
+  const { chain, devControls } = opened;
+  const importer = await openImporter(chain, (await openFamily(opened)).engine.babe, devControls);
   const input = file === undefined ? process.stdin : fs.createReadStream(file, { highWaterMark: READ_BYTES });
   const name = file ?? 'standard input';
   const progress = new Progress((count) => `Read ${count} blocks, best #${chain.best.number}`);

@@ -31,7 +31,9 @@ export async function withChain(
   const opened = await openChain(choice, storage);
   try {
     await work(opened);
-  } finally {
-    await opened.close();
+  } catch (error) {
+    await opened.abandon().catch(() => {});
+    throw error;
   }
+  await opened.close();
 }

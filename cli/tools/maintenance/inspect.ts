@@ -1,7 +1,6 @@
 import type { BlockInfo, Chain } from '../../../node/chain/blocks/types.ts';
+import { openFamily } from '../../../node/service/family/index.ts';
 import type { OpenedChain } from '../../../node/service/genesis/open-chain.ts';
-import { Babe } from '../../../node/service/import/babe.ts';
-import { enforceInherents } from '../../../node/service/import/inherents.ts';
 import { toHex } from '../../../primitives/hex.ts';
 import { writeOutput } from './output.ts';
 
@@ -27,10 +26,11 @@ export function chainInfo({ chain }: OpenedChain): Promise<void> {
   return writeOutput(undefined, [`${JSON.stringify(info, undefined, 2)}\n`]);
 }
 
-export function checkBlock({ chain, devControls }: OpenedChain, at: number | Uint8Array): Promise<void> {
+export async function checkBlock(opened: OpenedChain, at: number | Uint8Array): Promise<void> {
+  const { chain } = opened;
   const { hash, number } = findBlock(chain, at);
-  // Making a `Babe` adds the check of the seal.
-  enforceInherents(chain, new Babe(chain, { devControls }));
+  // This adds the check of the seal.
+  await openFamily(opened);
   const start = performance.now();
   chain.checkBlock(hash);
   const elapsed = Math.round(performance.now() - start);

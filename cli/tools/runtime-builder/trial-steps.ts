@@ -97,7 +97,7 @@ function runNextBlock({ storage, hash, number }: ChainCopy): void {
   const slotMillis = new scale.Reader(callInMemory(storage, 'BabeApi_configuration', NO_INPUT)).u64();
   const slot = (currentSlot(state) || BigInt(Date.now()) / slotMillis) + 1n;
   let author = 0;
-  for (const { index } of session.disabled(state) ?? []) if (index === author) author++;
+  for (const index of session.disabled(state) ?? []) if (index === author) author++;
 
   const blank = new Uint8Array(32);
   const digest = [babePreDigestItem(author, slot)];

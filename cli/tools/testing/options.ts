@@ -1,5 +1,7 @@
 // The options of `startDevChain`, as the flags of `loam --dev`. The command's own checks then apply to them.
 
+import { stringify } from 'lossless-json';
+
 export interface DevChainOptions {
   /** When blocks are made. The default is `instant`. */
   readonly sealing?: 'instant' | 'manual' | 'slots';
@@ -10,10 +12,12 @@ export interface DevChainOptions {
   /** Genesis keys by their paths, such as `{ 'staking.sessionsPerEra': 6 }`. */
   readonly set?: Readonly<Record<string, unknown>>;
   readonly devStakers?: { readonly validators: number; readonly nominators: number };
-  /** `playground`, or the path of a chain spec with dev controls, in place of the dev preset. */
+  /** `playground`, or the path of a chain spec with dev controls or with a Wasm runtime, in place of the dev preset. */
   readonly chain?: string;
-  /** The path of a runtime bundle or project, in place of the built-in runtime. */
+  /** The path of a `.wasm` file, a runtime bundle or a project, in place of the built-in runtime. */
   readonly runtime?: string;
+  /** Which of a Wasm runtime's genesis presets. The default is `development`. */
+  readonly preset?: string;
   /** Keeps the chain in this folder. By default it is removed on `stop()`. */
   readonly basePath?: string;
   /** By default a free one. */
@@ -38,6 +42,7 @@ export function flagsOf(options: DevChainOptions): string[] {
     devStakers,
     chain,
     runtime,
+    preset,
     basePath,
     port = 0,
     log = 'warn',
@@ -53,6 +58,7 @@ export function flagsOf(options: DevChainOptions): string[] {
     'dev-stakers': devStakers && `${devStakers.validators},${devStakers.nominators}`,
     chain,
     runtime,
+    preset,
     'base-path': basePath,
     'rpc-port': port,
     log,
@@ -60,7 +66,7 @@ export function flagsOf(options: DevChainOptions): string[] {
   return [
     '--dev',
     ...Object.entries(values).flatMap(([flag, value]) => (value === undefined ? [] : `--${flag}=${value}`)),
-    ...Object.entries(set).map(([path, value]) => `--set=${path}=${toJson(value)}`),
+    ...Object.entries(set).map(([path, value]) => `--set=${path}=${stringify(value)}`),
     ...args,
   ];
 }

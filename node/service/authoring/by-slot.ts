@@ -11,7 +11,7 @@ import { Notice, roughDuration } from '../../support/notice.ts';
 import { Claims } from './claims.ts';
 import { describeBlock, Proposal } from './proposer.ts';
 import { everySlot } from './slot-timer.ts';
-import type { Authoring } from './types.ts';
+import type { BabeAuthoring } from './types.ts';
 
 const log = logger('babe');
 
@@ -22,7 +22,7 @@ const FILLING_SHARE = 1 / 3;
 const LEAST_FILLING_SHARE = 1 / 10;
 
 /** `holdBack` gives the reason, while there is one, not to author. Gives the function that stops it. */
-export function authorBySlot(node: Authoring, holdBack: () => string | undefined): () => void {
+export function authorBySlot(node: BabeAuthoring, holdBack: () => string | undefined): () => void {
   const { chain, babe } = node;
   let lastExcuse: string | undefined;
   let stopped = false;

@@ -5,7 +5,7 @@ import { GRANDPA_KEY_TYPE, GrandpaAuthorities } from '../../../primitives/consen
 import { logger } from '../../support/log.ts';
 import { Notice } from '../../support/notice.ts';
 import { Claims } from './claims.ts';
-import type { Authoring } from './types.ts';
+import type { BabeAuthoring } from './types.ts';
 
 const log = logger('keystore');
 
@@ -22,7 +22,7 @@ export type Standing = { readonly warning: string } | { readonly news: string | 
 const AUTHORING = { type: BABE_KEY_TYPE, deed: 'author blocks' };
 const VOTING = { type: GRANDPA_KEY_TYPE, deed: 'vote' };
 
-function lackOfKeys({ keystore }: Authoring, { votes }: Duties): string | undefined {
+function lackOfKeys({ keystore }: BabeAuthoring, { votes }: Duties): string | undefined {
   const lacks = (votes ? [AUTHORING, VOTING] : [AUTHORING]).filter(
     ({ type }) => keystore.publicKeys(type).length === 0,
   );
@@ -37,7 +37,7 @@ function lackOfKeys({ keystore }: Authoring, { votes }: Duties): string | undefi
 }
 
 /** Who validates is read at the best block, and so is not judged while `isSyncing`. */
-export function standingOf(node: Authoring, duties: Duties, isSyncing: boolean): Standing {
+export function standingOf(node: BabeAuthoring, duties: Duties, isSyncing: boolean): Standing {
   const { chain, keystore } = node;
   const lack = duties.authors ? lackOfKeys(node, duties) : undefined;
   if (lack) return { warning: lack };
@@ -73,7 +73,7 @@ export function standingOf(node: Authoring, duties: Duties, isSyncing: boolean):
 }
 
 /** Keys and elections change while a node runs. Gives the function that stops it. */
-export function watchKeys(node: Authoring, duties: Duties, isSyncing: () => boolean): () => void {
+export function watchKeys(node: BabeAuthoring, duties: Duties, isSyncing: () => boolean): () => void {
   const notice = new Notice(log);
   let lastNews: string | undefined;
   const check = () => {

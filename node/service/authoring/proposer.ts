@@ -1,14 +1,12 @@
 // Makes a block for a slot: the inherents, then transactions, then the author's seal.
 import {
   ApplyExtrinsicResult,
-  BABE_INHERENT,
   Header,
   InherentData,
   TIMESTAMP_INHERENT,
   type TransactionValidityError,
 } from '../../../primitives/block/index.ts';
 import { bytesEqual } from '../../../primitives/bytes.ts';
-import { BABE_KEY_TYPE, babePreDigestItem, babeSealItem } from '../../../primitives/consensus/babe.ts';
 import { blake2_256 } from '../../../primitives/hash.ts';
 import { shortHex } from '../../../primitives/hex.ts';
 import * as scale from '../../../primitives/scale/index.ts';
@@ -17,13 +15,11 @@ import { ExecutionError, isOverrun } from '../../chain/executor/types.ts';
 import type { Overlay } from '../../chain/state/overlay.ts';
 import { logGivenUp } from '../pool/given-up.ts';
 import { errorName, type PoolTransaction } from '../pool/index.ts';
-import type { Authoring, Claim } from './types.ts';
+import type { Authoring, Claim, Inherent } from './types.ts';
 
 /** Once this many transactions have not fitted, the block counts as full. */
 const MAX_MISFITS = 8;
 
-/** With a `timeLimit`, the block is given up if one of its inherents overruns. */
-export type Inherent = readonly [id: string, data: Uint8Array, timeLimit?: number | undefined];
 export type ApplyFailure = TransactionValidityError | ExecutionError;
 
 export function failureText(failure: ApplyFailure): string {
@@ -38,15 +34,14 @@ export class Proposal {
   readonly #inherents: number;
 
   constructor(node: Authoring, claim: Claim, extra?: Inherent) {
-    const { slot } = claim;
+    const { chain, family } = node;
     this.#node = node;
     this.claim = claim;
-    this.#builder = node.chain.buildBlock(claim.parent.hash, [babePreDigestItem(claim.authorityIndex, slot)]);
-    const data: [string, Uint8Array][] = [
-      [BABE_INHERENT, scale.u64.encode(slot)],
-      [TIMESTAMP_INHERENT, scale.u64.encode(BigInt(claim.timestamp))],
-    ];
-    if (extra) data.splice(1, 0, [extra[0], extra[1]]);
+    this.#builder = chain.buildBlock(claim.parent.hash, family.engine.preDigest(claim));
+    const time: Inherent = [TIMESTAMP_INHERENT, scale.u64.encode(BigInt(claim.timestamp))];
+    const data = [time, ...family.inherents(claim), ...(extra ? [extra] : [])]
+      .map(([id, bytes]): [string, Uint8Array] => [id, bytes])
+      .sort(([a], [b]) => (a < b ? -1 : 1));
     for (const inherent of this.#builder.inherents(InherentData.encode({ data }))) {
       const failure = this.#apply(inherent, extra?.[2]);
       if (isOverrun(failure)) throw failure;
@@ -93,12 +88,8 @@ export class Proposal {
 
   seal(options?: ImportOptions): BlockInfo {
     const built = this.#builder.finish();
-    const signature = this.#node.keystore.sign(
-      BABE_KEY_TYPE,
-      this.claim.key,
-      blake2_256(Header.encode(built.header)),
-    );
-    return built.commit(babeSealItem(signature), options);
+    const hash = blake2_256(Header.encode(built.header));
+    return built.commit(this.#node.family.engine.seal(this.claim, hash), options);
   }
 
   #apply(extrinsic: Uint8Array, timeLimit: number | undefined): ApplyFailure | undefined {

@@ -4,6 +4,7 @@ import { CODE_KEY, splitCode } from '../../../primitives/code.ts';
 import * as scale from '../../../primitives/scale/index.ts';
 import type { Chain } from '../../chain/blocks/types.ts';
 import type { StateReader } from '../../chain/state/types.ts';
+import { Claims } from '../authoring/claims.ts';
 import type { Claim } from '../authoring/types.ts';
 import { session, staking } from '../well-known.ts';
 import { type ControlContext, repeat } from './control.ts';
@@ -33,6 +34,8 @@ function positionOf(state: StateReader): Position {
 function sparseClaim(sealer: Sealer, authors: ReadonlySet<string>): Claim {
   const next = sealer.nextClaim();
   const claims = sealer.claims();
+  // Only BABE ends a session by its slots.
+  if (!(claims instanceof Claims)) return next;
   const epoch = claims.epochOf(next.slot);
   if (epoch.startSlot > claims.parentSlot) return next;
   const end = epoch.startSlot + epoch.duration;

@@ -28,15 +28,16 @@ export class Driver {
   stopped = false;
 
   constructor(sealer: Sealer) {
-    const { pool, babe } = sealer.node;
+    const { pool, family } = sealer.node;
+    const { slotDuration } = family.engine;
     this.#sealer = sealer;
     this.#stops = [
       // Sealing before the reply leaves lets one write carry all that the sender is told.
       pool.onReady(() => this.#wake(queueMicrotask)),
       everySlot(
-        babe.slotDuration,
+        slotDuration,
         () => sealer.clock.now(),
-        (slot) => this.#onSlot(slot),
+        (slot) => this.#onSlot(Number(slot + 1n) * slotDuration),
       ),
     ];
   }
@@ -106,13 +107,13 @@ export class Driver {
     });
   }
 
-  #onSlot(slot: bigint): void {
+  #onSlot(end: number): void {
     const sealer = this.#sealer;
     if (sealer.mode === 'manual' || !this.#free) return;
     this.#attempt(() => {
       const claim = sealer.nextClaim();
       // The slot is taken already, or is that of a validator who misses it.
-      if (claim.slot > slot && claim.parent.number > 0) return;
+      if (claim.timestamp >= end && claim.parent.number > 0) return;
       const proposal = sealer.propose(claim);
       proposal.fillFromPool();
       this.#seal(proposal);

@@ -59,6 +59,8 @@ function step(
 }
 
 function refusalIn(output: Uint8Array): string | undefined {
+  // How the call itself went is no concern here, and older runtimes encode that otherwise.
+  if (output[0] === 0) return undefined;
   const result = ApplyExtrinsicResult.decode(output);
   return result.ok ? undefined : errorName(result.error);
 }

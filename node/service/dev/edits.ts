@@ -85,7 +85,7 @@ export function setOffline(sealer: Sealer, validator: Uint8Array, offline: boole
   const key = bytesKey(validator);
   const known =
     sealer.offline.has(key) ||
-    session.nextKeys(state, validator) ||
+    session.hasKeys(state, validator) ||
     session.validators(state)?.some((who) => bytesEqual(who, validator));
   if (!known) {
     throw invalidParam(

@@ -1,6 +1,5 @@
 // The controls that take a dev chain back: snapshots, a new head, and a re-org.
 import type { BlockInfo, Heads } from '../../chain/blocks/types.ts';
-import { slotOf } from '../import/babe.ts';
 import type { PoolTransaction } from '../pool/index.ts';
 import { type ControlContext, repeat } from './control.ts';
 import { controlError } from './errors.ts';
@@ -74,7 +73,7 @@ export function setHead(sealer: Sealer, block: BlockInfo): void {
 /** Seals empty blocks in the slots of the last `depth`, so that time and eras stay, and then one more. */
 export async function reorg(context: ControlContext, depth: number): Promise<void> {
   const { sealer } = context;
-  const { chain, babe } = sealer.node;
+  const { chain, family } = sealer.node;
   const { best, finalized } = chain;
   const unfinalized = best.number - finalized.number;
   const base = depth <= unfinalized ? chain.ancestorAt(best.hash, best.number - depth) : undefined;
@@ -89,7 +88,7 @@ export async function reorg(context: ControlContext, depth: number): Promise<voi
     progress: () => `Forking: at #${tip.number} of ${best.number + 1}`,
     step() {
       const replaced = chain.ancestorAt(best.hash, tip.number + 1);
-      const time = replaced && Number(slotOf(replaced.header)) * babe.slotDuration;
+      const time = replaced && family.engine.slotStart(replaced);
       tip = sealer.seal(sealer.propose(sealer.nextClaim({ parent: tip, time })), false);
     },
   });

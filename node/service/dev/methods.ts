@@ -10,9 +10,8 @@ import * as p from '../../../rpc/params.ts';
 import { setRuntimeLogLevel } from '../../chain/executor/runtime-log.ts';
 import { logger } from '../../support/log.ts';
 import { describeBlock, failureText } from '../authoring/proposer.ts';
-import { advance } from './advance.ts';
 import { type Control, type ControlContext, repeat } from './control.ts';
-import { dispatch, offend, type StorageEdits, setOffline, setStorage } from './edits.ts';
+import { type StorageEdits, setOffline } from './edits.ts';
 import { controlError } from './errors.ts';
 import { reorg, Snapshots, setHead } from './history.ts';
 import * as dev from './params.ts';
@@ -51,6 +50,7 @@ async function newBlocks(context: ControlContext, options: dev.NewBlockOptions |
 
 export function devMethods(sealer: Sealer, control: Control): MethodGroup {
   const { chain } = sealer.node;
+  const { steering } = sealer.node.family;
   const snapshots = new Snapshots(sealer);
 
   /** Logs what a control did, and gives the hash of the head that it left. */
@@ -88,7 +88,7 @@ export function devMethods(sealer: Sealer, control: Control): MethodGroup {
         if ((options.eras ?? options.sessions) === undefined)
           throw invalidParam('options', 'needs eras or sessions');
         const { eras = 0, sessions = 0, sparse = false } = options;
-        const { era, session } = await advance(context, { eras, sessions, sparse });
+        const { era, session } = await steering.advance(context, { eras, sessions, sparse });
         const hash = report(`Advanced to session ${session}${era === null ? '' : ` in era ${era}`}`);
         return { hash, number: chain.best.number, era, session };
       },
@@ -109,28 +109,31 @@ export function devMethods(sealer: Sealer, control: Control): MethodGroup {
 
     dev_setStorage: control(
       { values: p.json, blockHash: p.optional(p.hash) },
-      async ({ values, blockHash }) => {
+      async ({ values, blockHash }, context) => {
         if (blockHash && !bytesEqual(blockHash, chain.best.hash)) {
           throw invalidParam(
             'blockHash',
             'must be the best block, as an edit makes a new block: call dev_setHead first',
           );
         }
-        setStorage(sealer, await editsOf(values));
+        await steering.setStorage(context, await editsOf(values));
         return report('Edited storage');
       },
     ),
 
-    dev_dispatch: control({ options: p.object({ origin: dev.origin, call: p.bytes }) }, ({ options }) => {
-      const error = dispatch(sealer, options.origin, options.call);
-      const hash = report(`Dispatched a call${error === undefined ? '' : `, which failed with ${error}`}`);
-      return { hash, success: error === undefined, error };
-    }),
+    dev_dispatch: control(
+      { options: p.object({ origin: dev.origin, call: p.bytes }) },
+      async ({ options }, context) => {
+        const error = await steering.dispatch(context, options.origin, options.call);
+        const hash = report(`Dispatched a call${error === undefined ? '' : `, which failed with ${error}`}`);
+        return { hash, success: error === undefined, error };
+      },
+    ),
 
     dev_offend: control(
       { options: p.object({ validator: dev.account, perbill: p.integer(0, BILLION) }) },
-      ({ options }) => {
-        offend(sealer, options.validator, options.perbill);
+      async ({ options }, context) => {
+        await steering.offend(context, options.validator, options.perbill);
         return report('Reported an offence');
       },
     ),

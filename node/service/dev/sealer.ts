@@ -1,12 +1,11 @@
-// Seals and finalizes a dev chain's blocks: valid BABE blocks, from one node that holds every key.
+// Seals and finalizes a dev chain's blocks: valid blocks, from one node that authors for every validator.
 //
 // No slot is used twice, so quick sealing outruns real time. The clock is then pulled along, and goes on from
 // there. In manual mode it is not read after the first block.
 import { bytesEqual } from '../../../primitives/bytes.ts';
 import type { BlockInfo } from '../../chain/blocks/types.ts';
-import { Claims } from '../authoring/claims.ts';
-import { type Inherent, Proposal } from '../authoring/proposer.ts';
-import type { Authoring, Claim } from '../authoring/types.ts';
+import { Proposal } from '../authoring/proposer.ts';
+import type { Authoring, Claim, Inherent, SlotClaims } from '../authoring/types.ts';
 import type { DevConfig, Sealing } from '../config.ts';
 import { timestamp } from '../well-known.ts';
 import { ChainClock } from './clock.ts';
@@ -58,8 +57,8 @@ export class Sealer {
     this.clock.set(this.headTime() || (this.#config.genesisTime ?? Date.now()));
   }
 
-  claims(parent = this.node.chain.best): Claims {
-    return new Claims(this.node, parent, this.offline);
+  claims(parent = this.node.chain.best): SlotClaims {
+    return this.node.family.engine.claims(parent, this.offline);
   }
 
   /** The earliest slot that the next block may take. Throws if nobody can author it. */
@@ -69,7 +68,7 @@ export class Sealer {
     const time = options.time ?? (parent.number === 0 ? this.#config.genesisTime : undefined);
     const followsClock = parent.number === 0 || (this.#mode !== 'manual' && this.#isBest(parent));
     const earliest = time ?? (followsClock ? this.clock.now() : 0);
-    const claim = claims.firstFrom(this.node.babe.slotAt(earliest));
+    const claim = claims.firstFrom(claims.slotAt(earliest));
     if (claim === undefined) {
       throw controlError(
         'Nobody can author a block: each validator is offline or disabled, or has a BABE key that this node lacks',

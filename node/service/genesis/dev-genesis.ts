@@ -1,6 +1,7 @@
 // What a genesis state says about being a dev chain.
-import { WAITING_VALIDATORS } from '../../../chain-spec/dev-accounts.ts';
+import { DEV_ACCOUNTS, WAITING_VALIDATORS } from '../../../chain-spec/dev-accounts.ts';
 import { PRESET_VALIDATOR_SURIS } from '../../../chain-spec/presets.ts';
+import type { ChainInfo } from '../../../chain-spec/types.ts';
 import { decodeAddress, pairFromSuri } from '../../../primitives/crypto/index.ts';
 import { bool } from '../../../primitives/scale/index.ts';
 import type { StateReader } from '../../chain/state/types.ts';
@@ -36,4 +37,13 @@ export function devSuris(genesis: Genesis, devValidators: number): string[] {
     ...waiting.map(({ suri }) => suri),
     ...Array.from({ length: devValidators }, (_, index) => validatorSuri(index)),
   ];
+}
+
+/** Those that the SDK's presets give their validators. */
+export const FRAME_DEV_SURIS = Object.keys(DEV_ACCOUNTS).map((name) => `//${name}`);
+
+/** A dev chain shares only its genesis with the chain that a spec describes, and none of its peers or blocks. */
+export function apartFromNetwork(info: ChainInfo): ChainInfo {
+  const { codeSubstitutes, badBlocks, forkBlocks, lightSyncState, ...description } = info;
+  return { ...description, bootNodes: [], telemetryEndpoints: null };
 }

@@ -4,16 +4,23 @@ import { isJsonObject, parseJson } from '../../../chain-spec/json.ts';
 import { applyOverrides, parseOverride } from '../../../chain-spec/overrides.ts';
 import { PRESET_NAMES, presetNamed } from '../../../chain-spec/presets.ts';
 import { type ChainSpec, ChainSpecError, type Json, type JsonObject } from '../../../chain-spec/types.ts';
+import { isWasm } from '../../chain/executor/wasm/blob.ts';
 import { builtInRuntime } from '../../support/assets.ts';
 import { logger } from '../../support/log.ts';
 import { readTextFile } from '../../support/text-file.ts';
 import type { ChainChoice } from '../config.ts';
+import { FrameGenesis } from './frame-genesis.ts';
 import { defaultGenesisConfig } from './genesis-builder.ts';
 
 const log = logger('node');
 
 export function isPreset(chain: string): boolean {
   return PRESET_NAMES.includes(chain);
+}
+
+/** Whether the genesis is that of one of Loam's presets. A Wasm runtime takes only the preset's folder. */
+export function choosesPreset({ chain, runtime }: ChainChoice): boolean {
+  return isPreset(chain) && !(runtime && isWasm(runtime));
 }
 
 /** The preset or file as it stands. */
@@ -35,6 +42,30 @@ export async function readSpec(chain: string): Promise<ChainSpec> {
   }
 }
 
+/** As `readSpec`, or the spec of one of a Wasm runtime's own presets. */
+export async function chosenSpec(choice: ChainChoice): Promise<ChainSpec> {
+  const { chain, runtime: code, preset } = choice;
+  if (!code || !isPreset(chain) || choosesPreset(choice)) {
+    if (preset === undefined) return readSpec(chain);
+    throw new ChainSpecError(
+      isPreset(chain)
+        ? '--preset names a preset of a Wasm runtime: give its file to --runtime'
+        : '--preset and a chain spec both give a genesis: leave one of them out',
+    );
+  }
+  const spec = await readSpec(chain);
+  const builder = new FrameGenesis(code, choice.genesisTimeLimit);
+  // These are the SDK's names. A runtime with no preset at all begins with its defaults.
+  const usual = spec.chainType === 'Development' ? 'development' : 'local_testnet';
+  const name = preset ?? (builder.presetNames().length > 0 ? usual : undefined);
+  return {
+    ...spec,
+    name: name === undefined ? builder.specName : `${builder.specName} ${name}`,
+    properties: {},
+    genesis: { kind: 'plain', code, patch: name === undefined ? {} : builder.preset(name) },
+  };
+}
+
 function keysIn(known: Json | undefined, object: JsonObject): [string, Json][] {
   return Object.entries(object).filter(([key]) => isJsonObject(known) && Object.hasOwn(known, key));
 }
@@ -49,6 +80,13 @@ function forPalletsOf(code: Uint8Array, patch: JsonObject): JsonObject {
   return Object.fromEntries(sections);
 }
 
+async function editFramePatch(code: Uint8Array, patch: JsonObject, choice: ChainChoice): Promise<JsonObject> {
+  const { resolveDevUris } = await import('../../../chain-spec/dev-uris.ts');
+  const builder = new FrameGenesis(code, choice.genesisTimeLimit);
+  const edited = resolveDevUris(builder.withOverrides(patch, choice.set.map(parseOverride)));
+  return choice.devStakers ? builder.withDevStakers(edited, choice.devStakers) : edited;
+}
+
 /** Applies the flags to a spec. A plain result has its code, and addresses in place of dev URIs. */
 export async function editSpec(spec: ChainSpec, choice: ChainChoice): Promise<ChainSpec> {
   const { chain, set, devStakers, runtime } = choice;
@@ -60,6 +98,9 @@ export async function editSpec(spec: ChainSpec, choice: ChainChoice): Promise<Ch
     );
   }
   let { patch } = spec.genesis;
+  const code = runtime ?? spec.genesis.code ?? builtInRuntime();
+  if (isWasm(code))
+    return { ...spec, genesis: { ...spec.genesis, code, patch: await editFramePatch(code, patch, choice) } };
   if (runtime && isPreset(chain)) patch = forPalletsOf(runtime, patch);
   patch = applyOverrides(patch, set.map(parseOverride));
   // The presets hold no dev URI, so that a plain start need not look for any.
@@ -67,8 +108,5 @@ export async function editSpec(spec: ChainSpec, choice: ChainChoice): Promise<Ch
     patch = (await import('../../../chain-spec/dev-uris.ts')).resolveDevUris(patch);
   if (devStakers)
     patch = (await import('../../../chain-spec/dev-stakers.ts')).addDevStakers(patch, devStakers);
-  return {
-    ...spec,
-    genesis: { ...spec.genesis, code: runtime ?? spec.genesis.code ?? builtInRuntime(), patch },
-  };
+  return { ...spec, genesis: { ...spec.genesis, code, patch } };
 }

@@ -10,14 +10,21 @@ import { openStoredChain } from '../../chain/blocks/open.ts';
 import type { Chain, Genesis } from '../../chain/blocks/types.ts';
 import type { ChainChoice, StorageConfig } from '../config.ts';
 import { blockRules } from './block-rules.ts';
-import { countDevValidators, devSuris, hasDevControls } from './dev-genesis.ts';
-import { chainFolder, rawSpecFile } from './folder.ts';
-import { genesisStorage } from './genesis-builder.ts';
-import { editSpec, isPreset, readSpec } from './load-spec.ts';
+import {
+  apartFromNetwork,
+  countDevValidators,
+  devSuris,
+  FRAME_DEV_SURIS,
+  hasDevControls,
+} from './dev-genesis.ts';
+import { chainFolder, rawSpecFile, removerOfNewFolder } from './folder.ts';
+import { rawGenesis } from './genesis-builder.ts';
+import { choosesPreset, chosenSpec, editSpec, readSpec } from './load-spec.ts';
 import { describeMismatch } from './mismatch.ts';
 import { editFlags, newFlags, type Origin, originOf } from './origin.ts';
 import { prebuiltGenesis } from './prebuilt.ts';
-import { refuseUnsupported } from './unsupported.ts';
+import { rawGenesisOf } from './raw-state.ts';
+import { givenGenesis, refuseSubstitutes } from './unsupported.ts';
 
 export interface OpenedChain {
   readonly chain: Chain;
@@ -25,10 +32,14 @@ export interface OpenedChain {
   /** `<base path>/chains/<id>`. */
   readonly folder: string;
   readonly devControls: boolean;
+  /** A dev chain of a Wasm runtime. The node seals for every validator, and joins no network. */
+  readonly isAlone: boolean;
   /** The secrets of the genesis validators' session keys. Empty without dev controls. */
   readonly devSuris: readonly string[];
   /** Also removes a temporary base path. */
   close(): Promise<void>;
+  /** Closes it after a failure. If the chain was begun just now and has no block, its folder goes too. */
+  abandon(): Promise<void>;
 }
 
 /** The chain that the flags ask for. */
@@ -36,13 +47,21 @@ interface Request {
   readonly spec: ChainSpec;
   readonly choice: ChainChoice;
   readonly origin: Origin;
+  /** Told once the database is locked, if it holds no chain yet. */
+  onBegin(): void;
 }
 
 async function buildGenesis({ spec, choice, origin }: Request): Promise<Genesis> {
-  const storage = prebuiltGenesis(choice) ?? genesisStorage(await editSpec(spec, choice));
-  const isDev = hasDevControls({ get: (wanted) => storage.find(([key]) => bytesEqual(key, wanted))?.[1] });
+  const prebuilt = prebuiltGenesis(choice);
+  const { top: storage, childrenDefault: children } = prebuilt
+    ? { top: prebuilt, childrenDefault: undefined }
+    : rawGenesis(await editSpec(spec, choice), choice.genesisTimeLimit);
+  const isDev =
+    origin.wasmDev ||
+    hasDevControls({ get: (wanted) => storage.find(([key]) => bytesEqual(key, wanted))?.[1] });
   return {
     storage,
+    children,
     origin: JSON.stringify(origin),
     ...(isDev && { defaultStatePruning: 'archive' }),
   };
@@ -54,12 +73,15 @@ async function openOrBegin(request: Request, directory: string, storage: Storage
   let began = asked;
   let addsFlags = false;
   const genesis = (storedOrigin: string | undefined) => {
-    if (storedOrigin === undefined) return buildGenesis(request);
+    if (storedOrigin === undefined) {
+      request.onBegin();
+      return buildGenesis(request);
+    }
     const stored: Origin = JSON.parse(storedOrigin);
     began = stored;
     // A later release builds another genesis from the same preset, or the same spec with no code.
     const sameSource =
-      isPreset(choice.chain) || (asked.plainGenesis && asked.plainGenesis === stored.plainGenesis);
+      choosesPreset(choice) || (asked.plainGenesis && asked.plainGenesis === stored.plainGenesis);
     if (!sameSource) return buildGenesis(request);
     addsFlags = newFlags(asked, stored).length > 0;
     if (!addsFlags) return undefined;
@@ -82,8 +104,8 @@ async function openOrBegin(request: Request, directory: string, storage: Storage
 function keepRawSpec(folder: string, info: ChainInfo, chain: Chain): void {
   const file = rawSpecFile(folder);
   if (fs.existsSync(file)) return;
-  const top = [...chain.genesisState().entries()];
-  fs.writeFileSync(`${file}.part`, formatChainSpec({ ...info, genesis: { kind: 'raw', top } }), {
+  const genesis = rawGenesisOf(chain.genesisState());
+  fs.writeFileSync(`${file}.part`, formatChainSpec({ ...info, genesis }), {
     flush: true,
   });
   fs.renameSync(`${file}.part`, file);
@@ -97,8 +119,8 @@ async function currentInfo(spec: ChainSpec, folder: string, beganOtherwise: bool
 }
 
 export async function openChain(choice: ChainChoice, storage: StorageConfig): Promise<OpenedChain> {
-  const spec = await readSpec(choice.chain);
-  refuseUnsupported(spec);
+  const spec = await chosenSpec(choice);
+  if (spec.genesis.kind !== 'plain') givenGenesis(spec.genesis);
   const isTemporary = storage.basePath === undefined;
   const basePath = storage.basePath ?? fs.mkdtempSync(path.join(os.tmpdir(), 'loam-'));
   const folder = chainFolder(basePath, spec);
@@ -110,22 +132,44 @@ export async function openChain(choice: ChainChoice, storage: StorageConfig): Pr
       if (isTemporary) fs.rmSync(basePath, { recursive: true, force: true });
     }
   };
+  const removeFolder = removerOfNewFolder(folder);
+  let isNew = false;
+  const abandon = async () => {
+    const isEmpty = isNew && !chain?.best.number;
+    await close();
+    if (isEmpty && !isTemporary) removeFolder();
+  };
   try {
     const origin = originOf(spec, choice);
-    const opened = await openOrBegin({ spec, choice, origin }, folder, storage);
+    const onBegin = () => {
+      isNew = true;
+    };
+    const opened = await openOrBegin({ spec, choice, origin, onBegin }, folder, storage);
     chain = opened.chain;
+    const isAlone = opened.began.wasmDev ?? false;
+    if (origin.wasmDev && !isAlone) {
+      throw new Error(
+        `The chain in ${folder} did not begin as a dev chain, and cannot become one. Leave --dev out, or give another --base-path`,
+      );
+    }
     const isSameSource = opened.began.plainGenesis === origin.plainGenesis;
-    const info = await currentInfo(spec, folder, isPreset(choice.chain) && !isSameSource);
+    const described = await currentInfo(spec, folder, choosesPreset(choice) && !isSameSource);
+    const info = isAlone ? apartFromNetwork(described) : described;
+    refuseSubstitutes(info);
     chain.addVerifier(blockRules(info));
     if (!isTemporary) keepRawSpec(folder, info, chain);
     const genesis = chain.genesisState();
-    const devControls = hasDevControls(genesis);
+    const devControls = isAlone || hasDevControls(genesis);
     // Counting derives keys, which a plain start can do without.
-    const isPlain = isPreset(choice.chain) && isSameSource && editFlags(opened.began).length === 0;
-    const suris = devControls ? devSuris(genesis, isPlain ? 0 : countDevValidators(genesis)) : [];
-    return { chain, info, folder, devControls, devSuris: suris, close };
+    const isPlain = choosesPreset(choice) && isSameSource && editFlags(opened.began).length === 0;
+    const suris = isAlone
+      ? FRAME_DEV_SURIS
+      : devControls
+        ? devSuris(genesis, isPlain ? 0 : countDevValidators(genesis))
+        : [];
+    return { chain, info, folder, devControls, isAlone, devSuris: suris, close, abandon };
   } catch (error) {
-    await close().catch(() => {});
+    await abandon().catch(() => {});
     throw error;
   }
 }

@@ -6,7 +6,9 @@ import type { ChainSpec } from '../../../chain-spec/types.ts';
 import { concatBytes, utf8Encode } from '../../../primitives/bytes.ts';
 import { blake2_256 } from '../../../primitives/hash.ts';
 import { toHex } from '../../../primitives/hex.ts';
+import { isWasm } from '../../chain/executor/wasm/blob.ts';
 import type { ChainChoice, DevStakers } from '../config.ts';
+import { codeOf } from './unsupported.ts';
 
 /** A stored format: add fields, and change none. */
 export interface Origin {
@@ -14,6 +16,8 @@ export interface Origin {
   readonly plainGenesis: string | undefined;
   readonly set: readonly string[];
   readonly devStakers: DevStakers | undefined;
+  /** A dev chain of a Wasm runtime, whose state cannot say that it is one. */
+  readonly wasmDev?: true | undefined;
 }
 
 function normalized(override: string): [path: string, text: string] {
@@ -22,7 +26,9 @@ function normalized(override: string): [path: string, text: string] {
   return [path, `${path}=${stringifyJson(value)}`];
 }
 
-export function originOf({ genesis }: ChainSpec, { set, devStakers }: ChainChoice): Origin {
+export function originOf(spec: ChainSpec, { set, devStakers, dev, runtime }: ChainChoice): Origin {
+  const { genesis } = spec;
+  const code = runtime ?? codeOf(spec);
   const plain =
     genesis.kind === 'plain' &&
     concatBytes(utf8Encode(stringifyJson(genesis.patch)), genesis.code ?? new Uint8Array());
@@ -30,6 +36,7 @@ export function originOf({ genesis }: ChainSpec, { set, devStakers }: ChainChoic
     plainGenesis: plain ? toHex(blake2_256(plain)) : undefined,
     set: set.map((override) => normalized(override)[1]),
     devStakers,
+    wasmDev: dev && code && isWasm(code) ? true : undefined,
   };
 }
 

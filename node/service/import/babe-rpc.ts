@@ -26,7 +26,7 @@ export function babeMethods(
         // Before block 1, the first epoch is the one that a block made now would open.
         const epoch = babe.epochFor(best, best.number === 0 ? babe.slotAt() : slotOf(best.header));
         const ours = epoch.authorities.map(([key]) =>
-          keystore.has(BABE_KEY_TYPE, key) ? address(key) : undefined,
+          babe.standIn || keystore.has(BABE_KEY_TYPE, key) ? address(key) : undefined,
         );
         const slots: Record<string, Authorship> = {};
         const pacer = new Pacer();

@@ -15,7 +15,7 @@ import { BabeError, verifyHeader } from '../../../consensus/babe/verify.ts';
 import { bytesKey } from '../../../primitives/bytes.ts';
 import { BabeConfiguration } from '../../../primitives/consensus/babe.ts';
 import type { SignatureTools, Verify } from '../../../primitives/consensus/tools.ts';
-import { sr25519Verify } from '../../../primitives/crypto/index.ts';
+import { type KeyPair, sr25519Verify } from '../../../primitives/crypto/index.ts';
 import { blake2_256 } from '../../../primitives/hash.ts';
 import { ChainError } from '../../chain/blocks/errors.ts';
 import type { BlockInfo, Candidate, Chain } from '../../chain/blocks/types.ts';
@@ -30,6 +30,8 @@ export type BabeChain = Pick<Chain, 'best' | 'ancestorAt' | 'call' | 'addVerifie
 export interface BabeOptions {
   /** With these, a block from the future is not put off. */
   readonly devControls: boolean;
+  /** Seals for the authorities whose keys the node lacks. */
+  readonly standIn?: KeyPair | undefined;
   readonly now?: () => number;
   readonly verify?: Verify;
 }
@@ -42,6 +44,7 @@ export class Babe {
   readonly epochLength: bigint;
   /** The clock that slots are judged by. */
   readonly now: () => number;
+  readonly standIn: KeyPair | undefined;
   readonly #chain: BabeChain;
   readonly #devControls: boolean;
   readonly #sealTools: SignatureTools;
@@ -50,6 +53,7 @@ export class Babe {
   constructor(chain: BabeChain, options: BabeOptions) {
     this.#chain = chain;
     this.#devControls = options.devControls;
+    this.standIn = options.standIn;
     this.now = options.now ?? Date.now;
     this.#sealTools = { hash: blake2_256, verify: options.verify ?? sr25519Verify };
     const { slotDuration, epochLength } = this.#configuration(chain.best);
@@ -105,6 +109,7 @@ export class Babe {
         epochLength: this.epochLength,
         currentSlot: this.#devControls ? undefined : this.slotAt(),
         sealTools: origin === 'own' ? undefined : this.#sealTools,
+        standIn: this.standIn?.publicKey,
       });
       this.#positions.set(bytesKey(hash), position);
     } catch (error) {

@@ -13,7 +13,7 @@ import { logger } from '../../support/log.ts';
 import { gauge, type Metric } from '../../support/metrics.ts';
 import { Notice, roughDuration } from '../../support/notice.ts';
 import { RecentSet } from '../../support/recent-set.ts';
-import type { Authoring } from '../authoring/types.ts';
+import type { BabeAuthoring } from '../authoring/types.ts';
 import { slotOf } from '../import/babe.ts';
 
 const log = logger('clock');
@@ -25,7 +25,7 @@ const REMEMBERED_BLOCKS = 1024;
 const SEAL_COST_MS = 100;
 const SEAL_TOOLS = { hash: blake2_256, verify: sr25519Verify };
 
-type Parts = Pick<Authoring, 'chain' | 'babe' | 'keystore'>;
+type Parts = Pick<BabeAuthoring, 'chain' | 'babe' | 'keystore'>;
 
 export class ClockWatch implements SlotClock {
   readonly #parts: Parts;

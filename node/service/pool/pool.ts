@@ -69,10 +69,10 @@ export class TransactionPool {
   }
 
   /** The first nonce from `chainNonce` on that no ready transaction of the account uses. */
-  nextNonce(account: AccountId, chainNonce: number): number {
+  nextNonce(account: AccountId, chainNonce: number, Nonce: scale.Codec<number> = scale.u32): number {
     const sender = bytesKey(account);
     let nonce = chainNonce;
-    while (this.#contents.queues.readyProvides(sender + bytesKey(scale.u32.encode(nonce)))) nonce++;
+    while (this.#contents.queues.readyProvides(sender + bytesKey(Nonce.encode(nonce)))) nonce++;
     return nonce;
   }
 

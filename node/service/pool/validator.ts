@@ -5,10 +5,11 @@
 // hold. Good signatures go to the chain's cache, where the block's author finds them.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Hash, TransactionSource, TransactionValidity } from '../../../primitives/block/index.ts';
-import { concatBytes } from '../../../primitives/bytes.ts';
 import { asError } from '../../../primitives/errors.ts';
 import type { Chain } from '../../chain/blocks/types.ts';
 import { type CallOptions, isOverrun, type SignatureChecks } from '../../chain/executor/types.ts';
+import { plainQueries } from '../family/queries.ts';
+import type { Queries } from '../family/types.ts';
 import { logGivenUp } from './given-up.ts';
 import type { Origin, Submission, Validator, Verdict } from './types.ts';
 import type { SignatureCheck, Verifier } from './verifier/index.ts';
@@ -38,6 +39,7 @@ export function runtimeValidator(
   chain: Chain,
   verifier: Pick<Verifier, 'verify'>,
   timeLimit: number,
+  queries: Queries = plainQueries(chain),
 ): Validator {
   const cache = chain.signatures;
   const isCached = (check: SignatureCheck) =>
@@ -51,10 +53,7 @@ export function runtimeValidator(
     options: CallOptions = { timeLimit },
   ): Verdict {
     try {
-      const input = concatBytes(SOURCES[origin], bytes, at);
-      return TransactionValidity.decode(
-        chain.call(at, 'TaggedTransactionQueue_validate_transaction', input, options),
-      );
+      return TransactionValidity.decode(queries.validate(at, SOURCES[origin], bytes, options));
     } catch (error) {
       if (isOverrun(error)) {
         void logGivenUp(chain, bytes, error);

@@ -12,6 +12,8 @@ export interface CallWorkerData {
 export interface CallRequest {
   readonly name: string;
   readonly input: Uint8Array;
+  /** The header of a block that is begun before the call. */
+  readonly within: Uint8Array | undefined;
   readonly codeHash: Uint8Array | undefined;
 }
 

@@ -37,12 +37,12 @@ export class CallThread {
   }
 
   /** The call before must have ended. */
-  call(state: ExecutionState, name: string, input: Uint8Array): Promise<Uint8Array> {
+  call(state: ExecutionState, name: string, input: Uint8Array, within?: Uint8Array): Promise<Uint8Array> {
     const stopWeighing = this.#boundMemory(name);
     return new Promise<Uint8Array>((resolve, reject) => {
       if (this.#stopped) throw new Error('The node is stopping');
       this.#worker ??= this.#start();
-      this.#worker.postMessage({ name, input, codeHash: state.codeHash() } satisfies CallRequest);
+      this.#worker.postMessage({ name, input, within, codeHash: state.codeHash() } satisfies CallRequest);
       this.#running = { state, resolve, reject };
       this.#endAfter(this.#maxCallMs, `${name} ran past the limit of ${this.#maxCallMs} ms`);
     }).finally(() => {

@@ -1,6 +1,7 @@
 import { parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
 import { messageOf } from '../../../primitives/errors.ts';
 import { Executor } from '../../chain/executor/executor.ts';
+import { Overlay } from '../../chain/state/overlay.ts';
 import type { ExecutionState } from '../../chain/state/types.ts';
 import { configureLogs } from '../../support/log.ts';
 import type { CallRequest, CallWorkerData, FromWorker, Question } from './call-messages.ts';
@@ -34,9 +35,12 @@ function remoteState(codeHash: Uint8Array | undefined): ExecutionState {
   };
 }
 
-parentPort?.on('message', ({ name, input, codeHash }: CallRequest) => {
+parentPort?.on('message', ({ name, input, within, codeHash }: CallRequest) => {
   try {
-    tell({ type: 'output', output: executor.call(remoteState(codeHash), name, input) });
+    const state = remoteState(codeHash);
+    const [runtime, overlay] = [executor.runtimeOf(state), new Overlay(state)];
+    if (within) runtime.call(overlay, 'Core_initialize_block', within);
+    tell({ type: 'output', output: runtime.call(overlay, name, input) });
   } catch (error) {
     tell({ type: 'failure', message: messageOf(error) });
   }

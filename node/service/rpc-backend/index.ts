@@ -13,6 +13,7 @@ import { setRuntimeLogLevel } from '../../chain/executor/runtime-log.ts';
 import { VERSION } from '../../support/assets.ts';
 import { addLogFilter, logger, resetLogFilter } from '../../support/log.ts';
 import type { RpcConfig } from '../config.ts';
+import type { Queries } from '../family/types.ts';
 import type { Keystore } from '../keystore/index.ts';
 import type { TransactionPool } from '../pool/index.ts';
 import { ChainFeed } from './chain-feed.ts';
@@ -34,6 +35,7 @@ export interface RpcOptions {
   readonly isAuthority: boolean;
   readonly hasDevControls: boolean;
   readonly slotDuration: number;
+  readonly queries?: Queries | undefined;
   /** Absent on a node that opens no peer port. */
   readonly peers?: PeersBackend | undefined;
   /** Served beside the standard methods. */
@@ -49,7 +51,7 @@ export async function startRpc(options: RpcOptions): Promise<RpcServer> {
   const { config, chain, info, isAuthority, hasDevControls, peers = lonePeers() } = options;
   const allowUnsafe = config.methods === 'auto' ? !config.external : config.methods === 'unsafe';
   const feed = new ChainFeed(chain);
-  const calls = new RuntimeCalls(chain);
+  const calls = new RuntimeCalls(chain, undefined, options.queries);
   const backend: Backend = {
     info: {
       name: 'Loam',
@@ -77,6 +79,7 @@ export async function startRpc(options: RpcOptions): Promise<RpcServer> {
       },
     },
     watch: (listener) => feed.watch(listener),
+    dryRun: (hash, extrinsic) => calls.dryRun(hash, extrinsic),
     call: (hash, name, input) => calls.run(hash, name, input),
   };
   const server = await startServer({

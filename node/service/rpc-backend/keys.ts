@@ -1,10 +1,11 @@
-import { bytesEqual, concatBytes, utf8Encode } from '../../../primitives/bytes.ts';
+import { concatBytes } from '../../../primitives/bytes.ts';
 import { DecodedSessionKeys, ownershipStatement } from '../../../primitives/consensus/session-keys.ts';
-import { blake2_64 } from '../../../primitives/hash.ts';
 import { toHex } from '../../../primitives/hex.ts';
+import { apiVersion } from '../../../primitives/runtime-apis.ts';
 import * as scale from '../../../primitives/scale/index.ts';
 import type { KeysBackend } from '../../../rpc/backend.ts';
 import type { Chain } from '../../chain/blocks/types.ts';
+import type { CallOptions } from '../../chain/executor/types.ts';
 import { logger } from '../../support/log.ts';
 import type { Keystore } from '../keystore/index.ts';
 import { NODE_QUERY } from './runtime-calls.ts';
@@ -15,16 +16,15 @@ const NO_SEED = scale.option(scale.bytes).encode(undefined);
 const KeysWithProof = scale.struct({ keys: scale.bytes, proof: scale.bytes });
 
 export function keysBackend(keystore: Keystore, chain: Chain): KeysBackend {
-  const offchain = { generateKey: (type: string) => keystore.generate(type) };
+  const offchain: CallOptions['offchain'] = {
+    generateKey: (type, _suri, scheme) => keystore.generate(type, undefined, scheme),
+  };
   const call = (name: string, input: Uint8Array) =>
     chain.call(chain.best.hash, `SessionKeys_${name}`, input, { ...NODE_QUERY, offchain });
 
   /** From version 2 of its API, a runtime takes the owner and makes the proof itself. */
   function makesProofs(): boolean {
-    const api = blake2_64(utf8Encode('SessionKeys'));
-    return chain
-      .runtimeVersion(chain.best.hash)
-      .apis.some(([id, version]) => bytesEqual(id, api) && version >= 2);
+    return (apiVersion(chain.runtimeVersion(chain.best.hash), 'SessionKeys') ?? 0) >= 2;
   }
 
   function generate(owner: Uint8Array): { keys: Uint8Array; proof?: Uint8Array } {

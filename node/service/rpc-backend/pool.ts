@@ -5,6 +5,9 @@ import type { Chain } from '../../chain/blocks/types.ts';
 import { PoolError, type TransactionPool } from '../pool/index.ts';
 import { NODE_QUERY } from './runtime-calls.ts';
 
+/** Most runtimes count in a u32. */
+const WideNonce = scale.mapped(scale.u64, Number, BigInt);
+
 /** As in Substrate, only the length prefix is the node's to judge. What it frames is the runtime's. */
 function unreadable(extrinsic: Uint8Array, runtimeFailure: string): Refusal {
   try {
@@ -42,7 +45,8 @@ export function poolBackend(pool: TransactionPool, chain: Chain): PoolBackend {
   // The chain and the pool are read in one step: a block between the two would lose its nonces.
   function nextNonce(account: Uint8Array): number {
     const output = chain.call(chain.best.hash, 'AccountNonceApi_account_nonce', account, NODE_QUERY);
-    return pool.nextNonce(account, scale.u32.decode(output));
+    const Nonce = output.length === 8 ? WideNonce : scale.u32;
+    return pool.nextNonce(account, Nonce.decode(output), Nonce);
   }
 
   return {

@@ -3,12 +3,13 @@
 import { busy } from '../../../rpc/errors.ts';
 import type { Chain } from '../../chain/blocks/types.ts';
 import { type CallOptions, ExecutionError } from '../../chain/executor/types.ts';
+import { plainQueries } from '../family/queries.ts';
+import type { Queries } from '../family/types.ts';
 import { CallThread } from './call-thread.ts';
 
 const LOOK_UP =
   /^(Core_version$|(Metadata|AccountNonceApi|TransactionPaymentApi|TaggedTransactionQueue|BabeApi|GrandpaApi|SessionKeys)_)/;
 const MAX_LOOK_UP_BYTES = 16 * 1024;
-const MAX_LOOK_UP_MS = 100;
 export const MAX_QUEUED_CALLS = 1024;
 const MAX_QUEUED_CALL_BYTES = 64 * 1024 * 1024;
 
@@ -18,11 +19,13 @@ export const NODE_QUERY: CallOptions = { timeLimit: 1000 };
 export class RuntimeCalls {
   readonly #chain: Chain;
   readonly #thread: CallThread;
+  readonly #queries: Queries;
   #last: Promise<unknown> = Promise.resolve();
   #queued = 0;
   #queuedBytes = 0;
 
-  constructor(chain: Chain, thread = new CallThread()) {
+  constructor(chain: Chain, thread = new CallThread(), queries = plainQueries(chain)) {
+    this.#queries = queries;
     this.#chain = chain;
     this.#thread = thread;
   }
@@ -30,12 +33,17 @@ export class RuntimeCalls {
   run(hash: Uint8Array, name: string, input: Uint8Array): Uint8Array | Promise<Uint8Array> {
     if (input.length <= MAX_LOOK_UP_BYTES && LOOK_UP.test(name)) {
       try {
-        return this.#chain.call(hash, name, input, { timeLimit: MAX_LOOK_UP_MS });
+        return this.#chain.call(hash, name, input, { timeLimit: this.#queries.lookUpTime });
       } catch (error) {
         if (!(error instanceof ExecutionError && error.code === 'DeadlineExceeded')) throw error;
       }
     }
     return this.#enqueue(hash, name, input);
+  }
+
+  /** Gives the encoded `ApplyExtrinsicResult`. */
+  dryRun(hash: Uint8Array, extrinsic: Uint8Array): Promise<Uint8Array> {
+    return this.#enqueue(hash, 'BlockBuilder_apply_extrinsic', extrinsic, this.#queries.dryRunHeader(hash));
   }
 
   /** Fails the calls that are under way, and resolves once none reads the chain. */
@@ -44,7 +52,7 @@ export class RuntimeCalls {
     await this.#last;
   }
 
-  #enqueue(hash: Uint8Array, name: string, input: Uint8Array): Promise<Uint8Array> {
+  #enqueue(hash: Uint8Array, name: string, input: Uint8Array, within?: Uint8Array): Promise<Uint8Array> {
     if (this.#queued >= MAX_QUEUED_CALLS || this.#queuedBytes >= MAX_QUEUED_CALL_BYTES) {
       const why = `The limit is ${MAX_QUEUED_CALLS} waiting runtime calls, or ${MAX_QUEUED_CALL_BYTES} bytes of them`;
       throw busy(why);
@@ -54,7 +62,7 @@ export class RuntimeCalls {
     this.#queued++;
     this.#queuedBytes += input.length;
     const output = this.#last
-      .then(() => this.#thread.call(state, name, input))
+      .then(() => this.#thread.call(state, name, input, within))
       .finally(() => {
         this.#queued--;
         this.#queuedBytes -= input.length;

@@ -7,6 +7,7 @@ import { Claims } from '../../../node/service/authoring/claims.ts';
 import { standingOf } from '../../../node/service/authoring/key-watch.ts';
 import { Proposal } from '../../../node/service/authoring/proposer.ts';
 import { DEFAULT_POOL } from '../../../node/service/config.ts';
+import { loamFamily } from '../../../node/service/family/loam.ts';
 import { openChain } from '../../../node/service/genesis/open-chain.ts';
 import { Babe, slotOf } from '../../../node/service/import/babe.ts';
 import { Keystore } from '../../../node/service/keystore/index.ts';
@@ -35,13 +36,8 @@ async function validator(basePath) {
     banSeconds: 0,
   });
   followChain(pool, chain);
-  return {
-    chain,
-    pool,
-    keystore,
-    close,
-    babe: new Babe(chain, { devControls: false, now: () => Date.now() }),
-  };
+  const babe = new Babe(chain, { devControls: false, now: () => Date.now() });
+  return { chain, pool, keystore, close, babe, family: loamFamily(chain, keystore, babe) };
 }
 
 /** Authors through `count` slots from `FIRST` on, and gives those of the chain's blocks. */

@@ -5,6 +5,7 @@ import { Claims } from '../../../node/service/authoring/claims.ts';
 import { Proposal } from '../../../node/service/authoring/proposer.ts';
 import { DEFAULT_POOL } from '../../../node/service/config.ts';
 import { startConsensus } from '../../../node/service/consensus.ts';
+import { loamFamily } from '../../../node/service/family/loam.ts';
 import { openChain } from '../../../node/service/genesis/open-chain.ts';
 import { Babe } from '../../../node/service/import/babe.ts';
 import { enforceInherents } from '../../../node/service/import/inherents.ts';
@@ -92,7 +93,7 @@ export async function openNode({
 
   /** Authors with any validator's key, in the first usable slot from `slot`. */
   function author({ parent = chain.best, slot = 1000n, lateBy = 0 } = {}) {
-    const parts = { chain, pool, babe, keystore: everyKey };
+    const parts = { chain, pool, babe, keystore: everyKey, family: loamFamily(chain, everyKey, babe) };
     const claim = new Claims(parts, parent).firstFrom(slot);
     const proposal = new Proposal(parts, { ...claim, timestamp: claim.timestamp + lateBy });
     proposal.fillFromPool();
