@@ -3,7 +3,7 @@
 import { min, Perbill, saturatingSub, U128 } from '../../../primitives/arithmetic/index.ts';
 import { type AccountId, bytesEqual, ensure } from '../../frame/index.ts';
 import type { Delegations } from '../interfaces/index.ts';
-import { decProviders, incProviders } from '../system/index.ts';
+import { decProviders, incProviders, System } from '../system/index.ts';
 import { type AgentLedger, constants, errors, events, holdReasons, needs, storage } from './pallet.ts';
 
 const REASON = holdReasons.StakingDelegation;
@@ -34,7 +34,8 @@ function lower(delegator: AccountId, sum: Sum, most: bigint) {
     storage.delegators.insert(delegator, { agent, amount: entry.amount - amount });
   } else {
     storage.delegators.remove(delegator);
-    decProviders(delegator);
+    // A raw write of the account may have dropped this provider. The last one is the balance's.
+    if (System.storage.account.get(delegator).providers > 1) decProviders(delegator);
   }
   return { agent, delegator, amount };
 }

@@ -182,3 +182,17 @@ test('an upgrade that shortens the bonding duration and the chunks strands nothi
   chain.toEra(9);
   expect(chain.withdraw(Y)).toEqual(['Withdrawn Y 1 100 100', 'MemberRemoved 1 Y 0']);
 });
+
+test.each([0, 1])(
+  'a member whose account was written raw, with %i consumers, leaves with it whole',
+  (consumers) => {
+    const chain = poolChain();
+    chain.unbond(Y, 500n);
+    chain.toEra(3);
+    chain.broken(() => {
+      System.storage.account.mutate(Y, (account) => ({ ...account, providers: 1, consumers }));
+      expect(chain.withdraw(Y)).toContain('MemberRemoved 1 Y 0');
+    });
+    expect(chain.funds(Y)).toBe('10000 + 0');
+  },
+);
