@@ -69,8 +69,19 @@ export function applyDueSlashes(): void {
   }
 }
 
-/** What `owesOverdueSlash` adds to a withdrawal. It is 0 unless a report came after its due era began. */
-export const overdueWeight = (): bigint => overdueEras().reduce((sum, era) => sum + dueListWeight(era), 0n);
+/** About as many reads as one search for keys costs. */
+const READS_PER_SEARCH = 8;
+
+/**
+ * What `owesOverdueSlash` adds to a withdrawal. It is 0 unless a report came after its due era began. Weighing is
+ * unpaid and a batch may hold thousands, so this reads the few eras that such a report can name.
+ */
+export function overdueWeight(): bigint {
+  const length = constants.bondingDuration - constants.slashDeferDuration;
+  const active = activeEra();
+  const eras = length > READS_PER_SEARCH ? overdueEras() : Array.from({ length }, (_, age) => active - age);
+  return eras.reduce((sum, era) => sum + (era < 0 ? 0n : dueListWeight(era)), 0n);
+}
 
 export function owesOverdueSlash(stash: Uint8Array): boolean {
   const owes = ([who, amount]: readonly [Uint8Array, bigint]) => amount > 0n && bytesEqual(who, stash);

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { dispatchInfo } from '../../../../runtime/frame/index.ts';
 import { testAccount } from '../../../../runtime/frame/testing/index.ts';
 import {
@@ -81,6 +81,20 @@ test('what reads the waiting slashes weighs all of them', () => {
   const [few, many] = [weighed(10), weighed(60)];
   const extra = 50n * 48n * weights.cancelDeferredSlash.perByte;
   expect(many.map((weight, i) => weight - few[i])).toEqual(Array(8).fill(extra));
+});
+
+test.each([
+  { bondingDuration: 4, searches: false },
+  { bondingDuration: 12, searches: true },
+])('a withdrawal weighs the oldest slash that can be overdue: %o', ({ bondingDuration, searches }) => {
+  const chain = stakingChain({ bondingDuration, slashDeferDuration: 1 });
+  const withdrawal = calls.withdrawUnbonded({ numSlashingSpans: 0 });
+  expect(weightOf(withdrawal)).toBe(weights.withdrawUnbonded.base);
+  chain.toEra(bondingDuration);
+  chain.send(ROOT, slash(A));
+  const search = vi.spyOn(chain.raw.host, 'storageNextKey');
+  expect(weightOf(withdrawal)).toBeGreaterThan(weights.withdrawUnbonded.base);
+  expect(search.mock.calls.length > 0).toBe(searches);
 });
 
 test('a page is weighed as it was stored, after an upgrade has lowered the page size', () => {
