@@ -17,7 +17,7 @@ export const declaredErrors = {
   NotDestroying: 'In spite of the name: the pool is being destroyed, so use `withdraw_unbonded`.',
   NotNominator: "The signer is neither the pool's root nor its nominator.",
   NotKickerOrDestroying:
-    'Only the member may do this, unless the pool is being destroyed, or is blocked and the signer is its root or bouncer.',
+    "The signer may not act for this member. A blocked pool's root and bouncer may, and anyone in a pool that is being destroyed.",
   NotOpen: 'The pool takes no new members.',
   MaxPools: '`MaxPools` has been reached.',
   MaxPoolMembers: '`MaxPoolMembers` or `MaxPoolMembersPerPool` has been reached.',

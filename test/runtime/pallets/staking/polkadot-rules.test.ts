@@ -159,6 +159,15 @@ describe('the minimum bonds', () => {
     expect([left(true, 100n), left(true, 101n), left(false, 101n)]).toEqual([200n, undefined, 199n]);
   });
 
+  test('once raised, let a small bond leave ahead of a deferred slash', () => {
+    const chain = heldChain();
+    chain.offend(A, 10);
+    chain.configure({ minNominatorBond: 501n, minValidatorBond: 501n });
+    chain.withdraw(N);
+    chain.toEra(3);
+    expect([chain.funds(A), chain.funds(N)]).toEqual(['9000 + 900', '10000 + 0']);
+  });
+
   test('are at least the existential deposit', () => {
     const chain = heldChain();
     expect(chain.fails(N, 'unbond', { value: 495n })).toBe('InsufficientBond');
