@@ -5,8 +5,8 @@ import * as scale from '../../../primitives/scale/index.ts';
 import type { BlockOrigin, Chain } from '../../chain/blocks/types.ts';
 import { logger } from '../../support/log.ts';
 import type { Babe } from '../import/babe.ts';
+import { whyEarly } from '../import/early.ts';
 import { Importer } from '../import/importer.ts';
-import { inherentsTooEarly } from '../import/inherents.ts';
 import { Finality } from './finality.ts';
 import { Grandpa } from './grandpa.ts';
 import { grandpaMethods } from './grandpa-rpc.ts';
@@ -20,7 +20,7 @@ export function followFinality(chain: Chain, babe: Babe, origin: BlockOrigin) {
   const finality = new Finality(chain, ed25519Verify);
   const importer = new Importer(chain, finality, {
     origin,
-    isEarly: (block) => inherentsTooEarly(chain, babe.slotDuration, block, babe.now()),
+    isEarly: (block) => whyEarly(chain, babe, origin, block),
   });
   return { finality, importer };
 }

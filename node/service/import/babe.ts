@@ -59,7 +59,7 @@ export class Babe {
     const { slotDuration, epochLength } = this.#configuration(chain.best);
     this.slotDuration = Number(slotDuration);
     this.epochLength = epochLength;
-    chain.addVerifier((candidate) => void this.#verify(candidate));
+    chain.addVerifier((candidate) => this.verify(candidate));
   }
 
   /** The slot of a time in Unix milliseconds, or of the present. */
@@ -75,6 +75,25 @@ export class Babe {
   /** Who may author a child of `parent` at `slot`. */
   authorFor(parent: BlockInfo, slot: bigint): Author | undefined {
     return slotAuthor(this.epochFor(parent, slot), slot);
+  }
+
+  /** Throws unless the header is sealed by its slot's author, and that slot has come. */
+  verify({ hash, number, header, parent, origin }: Omit<Candidate, 'body' | 'encodedHeader'>): undefined {
+    try {
+      const position = verifyHeader(header, this.#position(parent), {
+        epochLength: this.epochLength,
+        currentSlot: this.#devControls ? undefined : this.slotAt(),
+        sealTools: origin === 'own' ? undefined : this.#sealTools,
+        standIn: this.standIn?.publicKey,
+      });
+      this.#positions.set(bytesKey(hash), position);
+    } catch (error) {
+      if (!(error instanceof BabeError)) throw error;
+      const message = `Block ${number} is refused: ${error.message}`;
+      // A block from the future is not a bad one.
+      if (error.code === 'FutureSlot') throw new BabeError(error.code, message);
+      throw new ChainError('BadBlock', message, { cause: error });
+    }
   }
 
   #configuration(at: BlockInfo): BabeConfiguration {
@@ -101,23 +120,5 @@ export class Babe {
       'UnknownBlock',
       `Block ${number}, an ancestor of block ${block.number}, is not stored`,
     );
-  }
-
-  #verify({ hash, number, header, parent, origin }: Candidate): void {
-    try {
-      const position = verifyHeader(header, this.#position(parent), {
-        epochLength: this.epochLength,
-        currentSlot: this.#devControls ? undefined : this.slotAt(),
-        sealTools: origin === 'own' ? undefined : this.#sealTools,
-        standIn: this.standIn?.publicKey,
-      });
-      this.#positions.set(bytesKey(hash), position);
-    } catch (error) {
-      if (!(error instanceof BabeError)) throw error;
-      const message = `Block ${number} is refused: ${error.message}`;
-      // A block from the future is not a bad one.
-      if (error.code === 'FutureSlot') throw new BabeError(error.code, message);
-      throw new ChainError('BadBlock', message, { cause: error });
-    }
   }
 }
