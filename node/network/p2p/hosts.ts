@@ -42,8 +42,10 @@ function networkOf(ipv6: string): string {
   return `${prefix.join(':')}::/64`;
 }
 
+const LOOPBACK_NAME = /(^|\.)localhost\.?$/i;
+
 export function hostNamed(name: string): Host {
-  if (!net.isIP(name)) return { name: name.toLowerCase(), isLocal: false };
+  if (!net.isIP(name)) return { name: name.toLowerCase(), isLocal: LOOPBACK_NAME.test(name) };
   const isLocal = LOCAL.check(name, familyOf(name));
   return { name: net.isIPv6(name) && !isLocal ? networkOf(name) : name, isLocal };
 }

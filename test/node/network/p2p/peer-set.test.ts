@@ -80,8 +80,8 @@ describe('one address', () => {
       '2001:db8:0:0::/64',
       'node.example',
     ]);
-    const local = ['127.0.0.2', '::1', '10.1.2.3', '172.31.0.1', '192.168.1.1', 'fd00::1'];
-    const all = [...local, ...names, '172.32.0.1', '203.0.113.7'];
+    const local = ['127.0.0.2', '::1', '10.1.2.3', '172.31.0.1', '192.168.1.1', 'fd00::1', 'localhost'];
+    const all = [...local, ...names, '172.32.0.1', '203.0.113.7', 'localhost.example', 'notlocalhost'];
     expect(all.filter((name) => hostNamed(name).isLocal)).toEqual(local);
   });
 
