@@ -160,8 +160,10 @@ export class Follow {
         prunedBlockHashes: this.#settle(pruned),
       });
       // Pruning waits at the oldest pin, so one forgotten pin would fill the disk.
-      const [oldest = block.number] = this.#backend.info.isArchive ? [] : this.#settledPins.values();
-      if (block.number - oldest > MAX_PIN_AGE_BLOCKS || !this.#pinsFit()) this.#stop();
+      const { isArchive, hasDevControls } = this.#backend.info;
+      const [oldest = block.number] = isArchive ? [] : this.#settledPins.values();
+      const maxAge = hasDevControls ? MAX_PINS_ON_DEV_CHAIN : MAX_PIN_AGE_BLOCKS;
+      if (block.number - oldest > maxAge || !this.#pinsFit()) this.#stop();
     },
   };
 

@@ -54,7 +54,7 @@ function shrinkQuota(name, sizes) {
   onTestFinished(() => Object.assign(QUOTAS[name], before));
 }
 
-async function serve(chain, { properties = {}, pool = DEFAULT_POOL } = {}) {
+async function serve(chain, { properties = {}, pool = DEFAULT_POOL, hasDevControls = false } = {}) {
   const server = await startRpc({
     config: { ...DEFAULT_RPC, port: 0 },
     chain,
@@ -62,7 +62,7 @@ async function serve(chain, { properties = {}, pool = DEFAULT_POOL } = {}) {
     keystore: new Keystore(),
     info: { name: 'Toy', chainType: 'Live', properties },
     isAuthority: false,
-    hasDevControls: false,
+    hasDevControls,
     slotDuration: 3000,
     groups: [],
   });
@@ -256,10 +256,12 @@ test('a follower is stopped when the pins of all clients are too many, unless it
   expect(stoppedAt).toEqual([9, 14]);
 });
 
-test('one forgotten pin does not hold up pruning for ever', async () => {
+test('one forgotten pin does not hold up pruning for ever, though a dev chain waits longer', async () => {
   const chain = await openToyChain({ statePruning: 1 });
   const client = await serve(chain);
   const follow = await watch(client, 'chainHead_v1_follow', false);
+  const devClient = await serve(chain, { hasDevControls: true });
+  const devFollow = await watch(devClient, 'chainHead_v1_follow', false);
   const blocks = addBlocks(chain, chain.best, MAX_PIN_AGE_BLOCKS + 1);
   const hashes = blocks.map(({ hash }) => toHex(hash));
   await client.call('chainHead_v1_unpin', follow.id, hashes);
@@ -268,6 +270,8 @@ test('one forgotten pin does not hold up pruning for ever', async () => {
   expect(await lastEvent()).toBe('finalized');
   chain.finalize(blocks.at(-1).hash);
   expect(await lastEvent()).toBe('stop');
+  await devClient.call('system_name');
+  expect(devFollow.all.at(-1).event).toBe('finalized');
 });
 
 test('a runtime call that finds the worker busy is told that it may try again', async () => {
