@@ -83,7 +83,7 @@ describe('a dev chain', () => {
     await expect(rpc.call('dev_dispatch', { origin: 'root', call: toHex(SPIN) })).rejects.toThrow(
       'Gave up on the call',
     );
-    await node.waitFor(/Gave up on Runaway\.spin in dev_dispatch/);
+    await node.waitFor(/Gave up on Runaway\.spin in dev_dispatch: .* \(see --tx-time-limit\)/);
     const transactions = [sign(alice, batch(TRANSFER, SPIN, TRANSFER))];
     await expect(rpc.call('dev_newBlock', { transactions })).rejects.toThrow('ran for over 450 ms');
     await node.waitFor(/Gave up on Utility\.batch\(Balances\.transfer_keep_alive, Runaway\.spin\) in/);

@@ -7,6 +7,7 @@ import { blake2_256 } from '../../../primitives/hash.ts';
 import { shortHex } from '../../../primitives/hex.ts';
 import * as scale from '../../../primitives/scale/index.ts';
 import type { Chain } from '../../chain/blocks/types.ts';
+import { failedWith } from '../../chain/executor/types.ts';
 import type { CallNames } from '../../support/call-names.ts';
 import { logger } from '../../support/log.ts';
 import { senderOf } from './sender.ts';
@@ -32,13 +33,20 @@ async function nameOf(chain: Chain, read: (names: CallNames) => string | undefin
   }
 }
 
-export async function logGivenUp(chain: Chain, extrinsic: Uint8Array, { message }: Error): Promise<void> {
+/** An honest call may just be heavy, so whoever reads this is told how to allow it. */
+function overrunText(error: Error): string {
+  const { message } = error;
+  return failedWith(error, 'DeadlineExceeded') ? `${message} (see --tx-time-limit)` : message;
+}
+
+export async function logGivenUp(chain: Chain, extrinsic: Uint8Array, error: Error): Promise<void> {
   const name = await nameOf(chain, (names) => names.ofExtrinsic(extrinsic));
   log.warn(
-    `Gave up on ${name} in transaction ${shortHex(blake2_256(extrinsic))}${senderOf(extrinsic)}: ${message}`,
+    `Gave up on ${name} in transaction ${shortHex(blake2_256(extrinsic))}${senderOf(extrinsic)}: ${overrunText(error)}`,
   );
 }
 
-export async function logDispatchGivenUp(chain: Chain, call: Uint8Array, { message }: Error): Promise<void> {
-  log.warn(`Gave up on ${await nameOf(chain, (names) => names.ofCall(call))} in dev_dispatch: ${message}`);
+export async function logDispatchGivenUp(chain: Chain, call: Uint8Array, error: Error): Promise<void> {
+  const name = await nameOf(chain, (names) => names.ofCall(call));
+  log.warn(`Gave up on ${name} in dev_dispatch: ${overrunText(error)}`);
 }
