@@ -1,5 +1,6 @@
 // `loam` with no command: runs a node until a signal or a fault ends it.
 
+import { startWatchdog } from '../node/chain/executor/guard/guard.ts';
 import { failedWith } from '../node/chain/executor/types.ts';
 import { isWasm } from '../node/chain/executor/wasm/blob.ts';
 import { type RunningNode, startNode } from '../node/service/index.ts';
@@ -25,6 +26,8 @@ async function follow(node: RunningNode, options: RunOptions, code: Uint8Array |
 export async function run(options: RunOptions): Promise<void> {
   applyLogOptions(options);
   const stopped = stopSignal();
+  // Other code needs it from its first call, and building or trying that code leaves time to start it.
+  if (options.runtime !== undefined) startWatchdog();
   if (options.watch && options.runtime === undefined)
     throw new Error('--watch needs --runtime to name what to watch');
   const chain = await chainChoiceWithRuntime(options);

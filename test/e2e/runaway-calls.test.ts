@@ -7,14 +7,14 @@ import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test 
 import { runtimeFrom } from '../../cli/tools/runtime-builder/project.ts';
 import { builtInRuntime, PACKAGE_ROOT } from '../../node/support/assets.ts';
 import { concatBytes, utf8Encode } from '../../primitives/bytes.ts';
-import { pairFromSuri } from '../../primitives/crypto/index.ts';
+import { encodeAddress, pairFromSuri } from '../../primitives/crypto/index.ts';
 import { twox_128 } from '../../primitives/hash.ts';
 import { toHex } from '../../primitives/hex.ts';
 import * as scale from '../../primitives/scale/index.ts';
 import { LOAM, signerFor, transferCall } from '../../scripts/bench/senders.ts';
 import { startNetwork } from '../support/network.ts';
 import { RpcClient, runLoam, SMALL_HEAP, startLoam, tempFolder } from '../support/node.ts';
-import { failure, watch } from '../support/rpc.ts';
+import { failure, request, watch } from '../support/rpc.ts';
 
 const BANNED = 1012;
 const [SPIN, HOARD_ARRAYS, HOARD_BUFFERS, LOOP_IN_HOOK, SPIN_IN_VALIDATION, LOOP_WHERE_TRACED] = [
@@ -22,7 +22,8 @@ const [SPIN, HOARD_ARRAYS, HOARD_BUFFERS, LOOP_IN_HOOK, SPIN_IN_VALIDATION, LOOP
 ].map((index) => Uint8Array.of(50, index));
 const TOUCHED = toHex(concatBytes(twox_128(utf8Encode('Runaway')), twox_128(utf8Encode('Touched'))));
 const sudo = (call) => concatBytes(Uint8Array.of(13, 0), call);
-const batch = (...calls) => concatBytes(Uint8Array.of(12, 0, calls.length << 2), ...calls);
+const batch = (...calls) =>
+  concatBytes(Uint8Array.of(12, 0), scale.compactU32.encode(calls.length), ...calls);
 const setCode = (code) => concatBytes(Uint8Array.of(0, 2), scale.bytes.encode(code));
 
 const [alice, bob, ...others] = ['Alice', 'Bob', 'Charlie', 'Dave', 'Eve', 'Ferdie'].map((name) =>
@@ -43,6 +44,17 @@ async function submit(rpc, transaction) {
     const last = (await statuses.until((status) => status === 'invalid' || status.inBlock)).at(-1);
     return last.inBlock ? 'inBlock' : last;
   };
+}
+
+/** Gives what the script prints. Its input ends once the runtime says that it loops. */
+async function runEmbedded(execPath, script, runtime, TMPDIR) {
+  const running = promisify(execFile)(execPath, ['--input-type=module', '-e', script, runtime], {
+    cwd: PACKAGE_ROOT,
+    env: { ...process.env, TMPDIR },
+  });
+  const { stdin, stderr } = running.child;
+  stderr.on('data', (text) => text.includes('The loop begins') && stdin.end());
+  return (await running).stdout;
 }
 
 describe('a dev chain', () => {
@@ -130,8 +142,24 @@ test('hoards that together would fill the heap are each given up, and their bloc
   await node.waitFor(/Gave up on Runaway\.hoard_buffers .* MiB of memory/);
 
   await expect(rpc.call('state_call', 'RunawayApi_hoard', '0x')).rejects.toThrow('took over 1024 MiB');
+  // A look-up that loops leaves the node's thread for the worker.
+  rpc.call('payment_queryInfo', sign(alice, SPIN_IN_VALIDATION)).catch(() => {});
+  expect(await rpc.call('system_accountNextIndex', encodeAddress(bob.accountId))).toBe(1);
   expect((await node.stop()).code).toBe(0);
   expect(await runLoam(['check-block', ...flags(folder), '1'])).toMatchObject({ code: 0 });
+});
+
+test('the built-in runtime is held to the time limit too', async () => {
+  const node = await startLoam(['--dev', '--sealing=manual', '--tx-time-limit=1']);
+  onTestFinished(() => node.stop());
+  const rpc = await RpcClient.connect(node.url);
+  const dispatch = (count) =>
+    rpc.call('dev_dispatch', {
+      origin: toHex(bob.accountId),
+      call: toHex(batch(...Array(count).fill(TRANSFER))),
+    });
+  await expect(dispatch(10_000)).rejects.toThrow('ran for over 1 ms');
+  expect(await dispatch(1)).toMatchObject({ success: true });
 });
 
 describe.each(nodes)('under %s', (execPath) => {
@@ -155,23 +183,18 @@ describe.each(nodes)('under %s', (execPath) => {
       console.log(await dispatch('${toHex(SPIN)}').catch((error) => error.message));
       console.log((await dispatch('${toHex(LOOP_IN_HOOK)}')).success);
       chain.newBlock().catch(() => {});
-      // The test answers once the hook has begun.
       for await (const _ of process.stdin);
       await chain.stop();`;
     const TMPDIR = tempFolder();
-    const running = promisify(execFile)(execPath, ['--input-type=module', '-e', script, bundle], {
-      cwd: PACKAGE_ROOT,
-      env: { ...process.env, TMPDIR },
-    });
-    const { stdin, stderr } = running.child;
-    stderr.on('data', (text) => text.includes('The loop begins') && stdin.end());
-    expect((await running).stdout).toMatch(/^Gave up on the call: .* ran for over 200 ms\ntrue\n$/);
+    expect(await runEmbedded(execPath, script, bundle, TMPDIR)).toMatch(
+      /^Gave up on the call: .* ran for over 200 ms\ntrue\n$/,
+    );
     expect(fs.readdirSync(TMPDIR)).toEqual([]);
   });
 });
 
-test.concurrent('a signal ends a node that promises keep from ever answering', async () => {
-  const endless = `;{
+// The builder refuses promises, so these are added to a finished bundle.
+const endless = `;{
     const { hostVersion, load } = loamRuntime;
     loamRuntime = { hostVersion, load(host, parameters) {
       const instance = load(host, parameters);
@@ -184,9 +207,23 @@ test.concurrent('a signal ends a node that promises keep from ever answering', a
       } };
     } };
   }`;
-  const file = path.join(tempFolder(), 'runtime.js');
-  fs.writeFileSync(file, concatBytes(builtInRuntime(), utf8Encode(`\n${endless}`)));
-  const node = await startLoam(['--dev', '--runtime', file], { env: { TMPDIR: tempFolder() } });
+const promising = path.join(tempFolder(), 'runtime.js');
+fs.writeFileSync(promising, concatBytes(builtInRuntime(), utf8Encode(`\n${endless}`)));
+
+test.concurrent('an embedded chain that promises keep from ever answering is ended by force', async () => {
+  const script = `
+    const { startDevChain } = await import('loam-chain/testing');
+    const chain = await startDevChain({ runtime: process.argv[1] });
+    const body = JSON.stringify(${JSON.stringify(request('system_accountNextIndex', [encodeAddress(alice.accountId)]))});
+    const headers = { 'content-type': 'application/json' };
+    fetch(chain.url.replace('ws', 'http'), { method: 'POST', headers, body }).catch(() => {});
+    for await (const _ of process.stdin);
+    await chain.stop().catch((error) => console.log(error.message));`;
+  expect(await runEmbedded(process.execPath, script, promising, tempFolder())).toContain('ended by force');
+});
+
+test.concurrent('a signal ends a node that promises keep from ever answering', async () => {
+  const node = await startLoam(['--dev', '--runtime', promising], { env: { TMPDIR: tempFolder() } });
   const rpc = await RpcClient.connect(node.url);
   rpc.call('state_call', 'AccountNonceApi_account_nonce', toHex(alice.accountId)).catch(() => {});
   await node.waitFor(/The loop begins/);

@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { parentPort, workerData } from 'node:worker_threads';
 import { heedStop } from '../../../node/chain/executor/guard/guard.ts';
+import { failedWith } from '../../../node/chain/executor/types.ts';
 import { startNode } from '../../../node/service/index.ts';
 import { chainChoiceWithRuntime } from '../flags/chain-options.ts';
 import { LoamCommand } from '../flags/command.ts';
@@ -15,9 +16,11 @@ export interface DevChainData {
   readonly flags: string[];
   /** Set to 1 along with the message, which a call that loops would keep from arriving. */
   readonly stopFlag: Int32Array;
+  /** Set to 1 by the node as it begins to stop. */
+  readonly heardFlag: Int32Array;
 }
 
-const { flags, stopFlag }: DevChainData = workerData;
+const { flags, stopFlag, heardFlag }: DevChainData = workerData;
 heedStop({ flag: stopFlag, signals: [] });
 
 const command = new LoamCommand();
@@ -34,6 +37,7 @@ noteIgnoredFlags(command);
 const node = await startNode({ ...nodeConfig(options), chain: await chainChoiceWithRuntime(options) });
 parentPort.postMessage(node.url);
 const failure = await Promise.race([once(parentPort, 'message').then(() => undefined), node.failure]);
+Atomics.store(heardFlag, 0, 1);
 await node.stop();
-if (failure) throw failure;
+if (failure && !failedWith(failure, 'Stopping')) throw failure;
 process.exit(0);

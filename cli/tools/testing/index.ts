@@ -29,10 +29,15 @@ export interface DevChain extends DevControls {
   stop(): Promise<void>;
 }
 
+/** For a runtime that even the node's guard cannot interrupt. */
+const SILENCE_MS = 5000;
+
+const sharedFlag = () => new Int32Array(new SharedArrayBuffer(4));
+
 /** Resolves once the chain answers JSON-RPC. Any number can run side by side. */
 export async function startDevChain(options: DevChainOptions = {}): Promise<DevChain> {
-  const stopFlag = new Int32Array(new SharedArrayBuffer(4));
-  const workerData: DevChainData = { flags: flagsOf(options), stopFlag };
+  const [stopFlag, heardFlag] = [sharedFlag(), sharedFlag()];
+  const workerData: DevChainData = { flags: flagsOf(options), stopFlag, heardFlag };
   // A test runner's loaders and flags are not the node's.
   const worker = new Worker(workerPath('dev-chain'), { workerData, execArgv: [] });
   let failure: Error | undefined;
@@ -43,7 +48,13 @@ export async function startDevChain(options: DevChainOptions = {}): Promise<DevC
   const stopWorker = async () => {
     Atomics.store(stopFlag, 0, 1);
     worker.postMessage('stop');
+    const timer = setTimeout(() => {
+      if (Atomics.load(heardFlag, 0) === 1) return;
+      failure ??= new Error('The dev chain did not answer the request to stop, and was ended by force');
+      void worker.terminate();
+    }, SILENCE_MS);
     await exited;
+    clearTimeout(timer);
     if (failure) throw failure;
   };
   const client = await RpcClient.connect(String(url)).catch(async (error) => {

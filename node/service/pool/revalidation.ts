@@ -1,6 +1,8 @@
 // After the best block moves, judges again what the pool still holds, a batch at a time so that nothing else waits long.
 
 const BATCH_SIZE = 64;
+/** A change of state can make every validation run to its time limit. */
+const BATCH_MS = 100;
 const PAUSE_MS = 100;
 
 export interface Revalidated {
@@ -36,6 +38,15 @@ export class Revalidation {
     clearTimeout(this.#timer);
   }
 
+  #checkBatch(): void {
+    const batch = this.#unchecked.splice(0, BATCH_SIZE).values();
+    const end = performance.now() + BATCH_MS;
+    for (const key of batch) {
+      this.#pool.check(key);
+      if (performance.now() > end) this.#unchecked.unshift(...batch);
+    }
+  }
+
   #schedule(): void {
     if (this.#timer || this.#stopped || this.#pool.isEmpty()) return;
     if (this.#unchecked.length === 0 && this.#due.length === 0) return;
@@ -45,7 +56,7 @@ export class Revalidation {
         this.#unchecked = this.#due.filter((key) => this.#pool.has(key));
         this.#due = [];
       }
-      for (const key of this.#unchecked.splice(0, BATCH_SIZE)) this.#pool.check(key);
+      this.#checkBatch();
       this.#schedule();
     }, PAUSE_MS);
   }

@@ -10,6 +10,8 @@ import { CallThread } from './call-thread.ts';
 const LOOK_UP =
   /^(Core_version$|(Metadata|AccountNonceApi|TransactionPaymentApi|TaggedTransactionQueue|BabeApi|GrandpaApi|SessionKeys)_)/;
 const MAX_LOOK_UP_BYTES = 16 * 1024;
+/** Its first making takes as long as a look-up may, and a runtime that is stopped starts cold again. */
+const METADATA_MS = 1000;
 export const MAX_QUEUED_CALLS = 1024;
 const MAX_QUEUED_CALL_BYTES = 64 * 1024 * 1024;
 
@@ -33,7 +35,8 @@ export class RuntimeCalls {
   run(hash: Uint8Array, name: string, input: Uint8Array): Uint8Array | Promise<Uint8Array> {
     if (input.length <= MAX_LOOK_UP_BYTES && LOOK_UP.test(name)) {
       try {
-        return this.#chain.call(hash, name, input, { timeLimit: this.#queries.lookUpTime });
+        const least = name.startsWith('Metadata_') ? METADATA_MS : 0;
+        return this.#chain.call(hash, name, input, { timeLimit: Math.max(this.#queries.lookUpTime, least) });
       } catch (error) {
         if (!(error instanceof ExecutionError && error.code === 'DeadlineExceeded')) throw error;
       }

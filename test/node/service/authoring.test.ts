@@ -13,13 +13,19 @@ import { Babe, slotOf } from '../../../node/service/import/babe.ts';
 import { Keystore } from '../../../node/service/keystore/index.ts';
 import { followChain, runtimeValidator, TransactionPool } from '../../../node/service/pool/index.ts';
 import { Verifier } from '../../../node/service/pool/verifier/index.ts';
+import { builtInRuntime } from '../../../node/support/assets.ts';
 import { configureLogs } from '../../../node/support/log.ts';
 import { encodeExtrinsic, Header, withoutSeal } from '../../../primitives/block/index.ts';
+import { concatBytes } from '../../../primitives/bytes.ts';
 import { babeSealItem } from '../../../primitives/consensus/babe.ts';
+import { pairFromSuri } from '../../../primitives/crypto/index.ts';
 import { DEV_INHERENT, DevControl } from '../../../primitives/dev-controls.ts';
 import { blake2_256 } from '../../../primitives/hash.ts';
+import { fromHex, toHex } from '../../../primitives/hex.ts';
+import * as scale from '../../../primitives/scale/index.ts';
 import { orderedTrieRoot } from '../../../primitives/trie/index.ts';
-import { tempFolder } from '../../support/node.ts';
+import { signerFor } from '../../../scripts/bench/senders.ts';
+import { runLoam, tempFolder } from '../../support/node.ts';
 
 const SLOT = 3000;
 const FIRST = 500_000_000n;
@@ -166,4 +172,34 @@ it('neither makes nor imports a block with a dev inherent, unless genesis enable
   const seal = babeSealItem(keystore.sign('babe', claim.key, blake2_256(Header.encode(unsealed))));
   const header = { ...unsealed, digest: [...unsealed.digest, seal] };
   expect(() => chain.importBlock({ header, extrinsics })).toThrow(/DevControls.Disabled/);
+});
+
+it('imports a block whose author refused code that loads here, as the first release did on a timeout', async () => {
+  const [authors, importers] = [tempFolder(), tempFolder()].map((folder) => [
+    '--chain=local',
+    '--base-path',
+    folder,
+  ]);
+  const node = await validator(authors[2]);
+  const { chain } = node;
+  const known = {
+    chain_getBlockHash: toHex(chain.genesis.hash),
+    state_getRuntimeVersion: chain.runtimeVersion(chain.genesis.hash),
+  };
+  const sign = await signerFor({ call: (method) => known[method] });
+  const sudoSetCode = concatBytes(Uint8Array.of(13, 0, 0, 2), scale.bytes.encode(builtInRuntime()));
+
+  const answerTrial = vi.fn(() => undefined);
+  const build = chain.buildBlock.bind(chain);
+  chain.buildBlock = (parent, digest) => build(parent, digest, { answerTrial });
+  const proposal = new Proposal(node, new Claims(node, chain.genesis).at(FIRST));
+  expect(proposal.apply(fromHex(sign(pairFromSuri('sr25519', '//Alice'), sudoSetCode)))).toBeUndefined();
+  expect(answerTrial).toHaveBeenCalledOnce();
+  const { hash } = proposal.seal();
+  await node.close();
+
+  const file = path.join(tempFolder(), 'blocks');
+  await runLoam(['export-blocks', ...authors, '--binary', file]);
+  expect(await runLoam(['import-blocks', ...importers, file])).toMatchObject({ code: 0 });
+  expect((await runLoam(['chain-info', ...importers])).stdout).toContain(toHex(hash));
 });

@@ -4,6 +4,7 @@ import { SignatureCache } from '../../../../node/chain/executor/signature-cache.
 import { Bans, MAX_BANS } from '../../../../node/service/pool/bans.ts';
 import { Contents } from '../../../../node/service/pool/contents.ts';
 import { TransactionPool } from '../../../../node/service/pool/pool.ts';
+import { Revalidation } from '../../../../node/service/pool/revalidation.ts';
 import { runtimeValidator } from '../../../../node/service/pool/validator.ts';
 import { FINALITY_TIMEOUT_BLOCKS } from '../../../../node/service/pool/watchers.ts';
 import { configureLogs } from '../../../../node/support/log.ts';
@@ -219,4 +220,20 @@ it('sends no signature to the workers that a block has already checked', async (
   const burst = [1, 2].map((byte) => ({ bytes: Uint8Array.of(byte), origin: 'peer' }));
   await runtimeValidator(chain, { verify }).validateBurst(burst);
   expect(verify.mock.calls[0][0].map(({ signature }) => signature[0])).toEqual([2]);
+});
+
+it('lets other work run between revalidations that each take long', async () => {
+  const events = [];
+  const revalidation = new Revalidation({
+    isEmpty: () => false,
+    has: () => true,
+    check(key) {
+      events.push(key);
+      setImmediate(() => events.push('other work'));
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 110);
+    },
+  });
+  revalidation.headMoved(['a', 'b']);
+  await vi.waitFor(() => expect(events).toHaveLength(4), { timeout: 60_000 });
+  expect(events).toEqual(['a', 'other work', 'b', 'other work']);
 });
