@@ -6,6 +6,8 @@ import { formatRows, type Row } from './report.ts';
 export interface BenchOptions {
   /** The path of a raw chain spec with a Wasm runtime. */
   readonly chopsticks?: string;
+  /** The path of another build's `dist/loam.js`. */
+  readonly baseline?: string;
 }
 
 type Benchmark = () => Promise<{ default(options: BenchOptions): Promise<Row[]> }>;
@@ -19,6 +21,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   'host-versions': () => import('./host-versions.ts'),
   'dev-controls': () => import('./dev-controls.ts'),
   growth: () => import('./growth.ts'),
+  guard: () => import('./guard.ts'),
   network: () => import('./network.ts'),
   pool: () => import('./pool.ts'),
   playground: () => import('./playground.ts'),
@@ -29,6 +32,7 @@ program
   .name('npm run bench --')
   .addArgument(new Argument('[name...]', 'the benchmarks to run').choices(Object.keys(BENCHMARKS)))
   .option('--chopsticks <raw chain spec>', 'also measure Chopsticks, on a chain with a Wasm runtime')
+  .option('--baseline <loam.js>', 'another build of the command, for the guard benchmark')
   .parse();
 
 // Exiting, where a signal alone would not, ends the nodes too.
