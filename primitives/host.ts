@@ -85,6 +85,8 @@ export interface Host extends Hashing, HostStorage {
 }
 
 export interface RuntimeInstance {
+  /** From version 2. `false` spares each block a call: running it finds whatever its inherents' checks would. */
+  readonly checksInherents?: boolean;
   /** Runs an entry point such as `Core_version`. Throws for an unknown name or a failed call. */
   call(name: string, input: Uint8Array): Uint8Array;
 }

@@ -28,6 +28,8 @@ export interface Inherent<Args> {
   create(data: InherentReader): Args | undefined;
   /** The importer's side: what is wrong with the author's arguments, if anything. */
   check?(args: Args, data: InherentReader): string | undefined;
+  /** Of the Timestamp pallet alone: whether a block that breaks `required` or `check` also fails to run. */
+  enforcesItself?(): boolean;
 }
 
 interface Behaviour<Args> {

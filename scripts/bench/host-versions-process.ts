@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import { deserialize } from 'node:v8';
 import { Executor } from '../../node/chain/executor/executor.ts';
+import { JsRuntime } from '../../node/chain/executor/js/runtime.ts';
 import { MapState } from '../../node/chain/state/map-state.ts';
 import { Overlay } from '../../node/chain/state/overlay.ts';
 import { configureLogs } from '../../node/support/log.ts';
@@ -36,7 +37,8 @@ const code = new MapState(new Map([[bytesKey(CODE_KEY), utf8Encode(text)]]));
 
 configureLogs({ filters: ['error'] });
 const runtime = timed('Confine and load the runtime', () => new Executor().runtimeOf(code));
-if (String(runtime.hostVersion) !== version) throw new Error(`The runtime is not of host version ${version}`);
+if (!(runtime instanceof JsRuntime) || String(runtime.hostVersion) !== version)
+  throw new Error(`The runtime is not of host version ${version}`);
 timed('Build its metadata', () => runtime.metadata);
 for (const { job, repeats, state, block, root } of recordings) {
   const parent = Object.assign(new MapState(state), { rootAfter: () => root });

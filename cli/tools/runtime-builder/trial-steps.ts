@@ -120,7 +120,7 @@ function runNextBlock({ storage, hash, number }: ChainCopy): void {
   callInMemory(storage, 'BlockBuilder_finalize_block', NO_INPUT);
 
   const runtime = runtimeInMemory(parent);
-  if (runtime.hostVersion === 1) return;
+  if (!runtime.checksInherents) return;
   const onParent = (name: string, input: Uint8Array) => runtime.call(new Overlay(parent), name, input);
   const problem = inherentProblem(onParent, Number(slotMillis), { header, extrinsics });
   if (problem !== undefined) throw new Error(`The next block would be refused for its inherents: ${problem}`);

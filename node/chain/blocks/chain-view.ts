@@ -170,8 +170,8 @@ export class ChainView {
     return this.executor.runtimeOf(this.state(hash)).version;
   }
 
-  hostVersion(hash: Uint8Array): number {
-    return this.executor.runtimeOf(this.state(hash)).hostVersion;
+  checksInherents(hash: Uint8Array): boolean {
+    return this.executor.runtimeOf(this.state(hash)).checksInherents;
   }
 
   metadata(hash: Uint8Array): Uint8Array {

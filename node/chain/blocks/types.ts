@@ -222,7 +222,8 @@ export interface Chain {
   ): Uint8Array;
   /** The same object for as long as the code is the same and stays loaded. */
   runtimeVersion(hash: Uint8Array): RuntimeVersion;
-  hostVersion(hash: Uint8Array): number;
+  /** Whether the block's runtime has its children's inherents checked. */
+  checksInherents(hash: Uint8Array): boolean;
   /** The cached output of `Metadata_metadata`, length prefix included. */
   metadata(hash: Uint8Array): Uint8Array;
   /** Keeps a block's header, body and state through pruning and reverts. Gives the release. */

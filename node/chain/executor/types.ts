@@ -60,8 +60,8 @@ export interface Runtime {
   readonly version: RuntimeVersion;
   /** The output of `Metadata_metadata`, length prefix included. */
   readonly metadata: Uint8Array;
-  /** Which version of primitives/host.ts it is written against. */
-  readonly hostVersion: number;
+  /** Whether a block is valid only if `BlockBuilder_check_inherents` passes it. */
+  readonly checksInherents: boolean;
   /** A failure may have left it halfway through anything, so its code must be loaded again. */
   readonly spoiled: boolean;
   /** Runs an entry point. Writes go to the overlay, and stay there if the call fails. */

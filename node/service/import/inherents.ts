@@ -4,7 +4,8 @@
 // decided with the clock at the last millisecond of its slot, which is the same for all. A node whose own clock
 // is earlier than that also asks with its own, and a failure there only puts the block off.
 //
-// A runtime of host version 1 is asked only whether a block is early: its chain may hold blocks that fail.
+// Two kinds of runtime are asked only whether a block is early: one whose only rule is the timestamp's, and one
+// of host version 1, whose chain may hold blocks that fail.
 import {
   BABE_INHERENT,
   Block,
@@ -68,11 +69,11 @@ function onParent(chain: Pick<Chain, 'call'>, { parentHash }: Header): CallRunti
 
 /** Of the node's own blocks too, which its peers would refuse. */
 export function enforceInherents(
-  chain: Pick<Chain, 'addVerifier' | 'call' | 'hostVersion'>,
+  chain: Pick<Chain, 'addVerifier' | 'call' | 'checksInherents'>,
   { slotDuration }: { readonly slotDuration: number },
 ): void {
   chain.addVerifier(({ number, header, body }) => {
-    if (chain.hostVersion(header.parentHash) === 1) return undefined;
+    if (!chain.checksInherents(header.parentHash)) return undefined;
     const problem = inherentProblem(onParent(chain, header), slotDuration, { header, extrinsics: body });
     if (problem === undefined) return undefined;
     throw new ChainError('BadBlock', `Block ${number} is refused for its inherents: ${problem}`);
@@ -81,7 +82,7 @@ export function enforceInherents(
 
 /** Says why a valid block cannot be imported at the time `now`, if it cannot. */
 export function inherentsTooEarly(
-  chain: Pick<Chain, 'call' | 'hostVersion'>,
+  chain: Pick<Chain, 'call' | 'checksInherents'>,
   slotDuration: number,
   block: Judged,
   now: number,
@@ -90,13 +91,13 @@ export function inherentsTooEarly(
   const slotLeft = Number(endOfSlot(header, slotDuration)) - now;
   // BABE puts off a block that is more than one slot ahead, once it has checked the seal.
   if (slotLeft <= 0 || slotLeft >= 2 * slotDuration) return undefined;
-  const isFirstHost = chain.hostVersion(header.parentHash) === 1;
+  const hasRules = chain.checksInherents(header.parentHash);
   // A timestamp lies within its slot, so only a long slot leaves a doubt about it.
-  if (isFirstHost && slotLeft < MAX_TIMESTAMP_DRIFT_MS) return undefined;
+  if (!hasRules && slotLeft < MAX_TIMESTAMP_DRIFT_MS) return undefined;
 
   const call = onParent(chain, header);
   const problem = problemAt(call, block, BigInt(Math.floor(now)));
   if (typeof problem !== 'string') return undefined;
-  if (!isFirstHost && inherentProblem(call, slotDuration, block) !== undefined) return undefined;
+  if (hasRules && inherentProblem(call, slotDuration, block) !== undefined) return undefined;
   return `Block ${header.number} is early by the clock here: ${problem}`;
 }

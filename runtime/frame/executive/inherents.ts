@@ -27,6 +27,12 @@ export function createInherents(data: InherentData): RuntimeCall[] {
   return calls;
 }
 
+export function hasInherentRules(): boolean {
+  return context().runtime.inherents.some(
+    ({ inherent }) => (inherent.required || inherent.check) && !inherent.enforcesItself?.(),
+  );
+}
+
 function problemOf(body: readonly Uint8Array[], reader: InherentReader): string | undefined {
   const calls: RuntimeCall[] = [];
   for (const bytes of body) {

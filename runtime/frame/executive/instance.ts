@@ -8,6 +8,7 @@ import { Parameters } from '../parameters.ts';
 import type { Runtime } from '../runtime.ts';
 import { Refusal } from '../transaction.ts';
 import { checkParameters } from './genesis.ts';
+import { hasInherentRules } from './inherents.ts';
 
 /** What pallets throw is not always an `Error`, and whoever is outside the runtime expects one. */
 export function asError(thrown: unknown): unknown {
@@ -30,6 +31,7 @@ export function loadInstance(runtime: Runtime, host: Host, trailer: string | und
   withContext(enter(parameters), checkParameters);
   const entries = entryPoints(runtime);
   return {
+    checksInherents: withContext(enter(parameters), hasInherentRules),
     call(name, input) {
       const entry = entries.get(name);
       if (!entry) throw new Error(`Exported method ${name} is not found`);

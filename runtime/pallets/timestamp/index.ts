@@ -57,6 +57,8 @@ export const Timestamp = implement({
       weight: weights.set.base,
       inherent: {
         required: true,
+        // `onFinalize` requires it, and a time within the block's slot is not ahead of that slot's end.
+        enforcesItself: () => needs.slots !== undefined,
         create: (data) => ({ now: max(clockOf(data), earliest()) }),
         check({ now }, data) {
           const ahead = now - clockOf(data);

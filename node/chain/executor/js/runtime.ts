@@ -24,6 +24,7 @@ export class JsRuntime implements Runtime {
   /** It was stopped, or the stack or memory ran out inside it. */
   spoiled = false;
   readonly hostVersion: number;
+  readonly checksInherents: boolean;
   readonly #call: (name: string, input: Uint8Array) => unknown;
   readonly #guard: Guard;
   #session: Session | undefined;
@@ -44,9 +45,11 @@ export class JsRuntime implements Runtime {
       const instance: unknown = Reflect.apply(load, exported, [host, parameters]);
       const call = property(instance, 'call');
       if (typeof call !== 'function') throw new Error('its load function gave nothing to call');
-      return { hostVersion, instance, call, Bytes: sandbox.Bytes };
+      const checksInherents = hostVersion > 1 && property(instance, 'checksInherents') !== false;
+      return { hostVersion, checksInherents, instance, call, Bytes: sandbox.Bytes };
     });
     this.hostVersion = loaded.hostVersion;
+    this.checksInherents = loaded.checksInherents;
     this.#call = (name, input) =>
       Reflect.apply(loaded.call, loaded.instance, [name, new loaded.Bytes(input)]);
   }

@@ -1,7 +1,6 @@
 // A FRAME runtime in Wasm, on V8's own WebAssembly.
 import type { RuntimeVersion } from '../../../../primitives/block/index.ts';
 import { messageOf } from '../../../../primitives/errors.ts';
-import { HOST_VERSION } from '../../../../primitives/host.ts';
 import { ScaleError, u64 } from '../../../../primitives/scale/index.ts';
 import { MapState } from '../../state/map-state.ts';
 import { Overlay } from '../../state/overlay.ts';
@@ -47,8 +46,7 @@ function explained(error: unknown, code: 'BadCode' | 'RuntimeFailed', what: stri
 export class WasmRuntime implements Runtime {
   /** A failure spoils only the instance, and the next call makes another. */
   readonly spoiled = false;
-  /** It has Substrate's host functions, and is held to all the rules of the newest version. */
-  readonly hostVersion = HOST_VERSION;
+  readonly checksInherents = true;
   readonly #module: RuntimeModule;
   readonly #services: HostServices;
   readonly #functions: object;

@@ -84,10 +84,15 @@ test('under host version 1 such blocks import, and only a timestamp far ahead is
   };
   const now = vi.fn().mockReturnValue(1010 * 100_000);
   const [source, node] = [await openNode(first), await openNode({ ...first, now })];
-  expect(node.chain.hostVersion(node.chain.genesis.hash)).toBe(1);
   for (const [slot] of FAULTS) expect(await offer(source, node, slot)).toEqual({ type: 'imported' });
   const late = source.download(source.author({ slot: 1010n, lateBy: 30_001 }));
   expect((await node.consensus.importer.importBlock(late, false)).type).toBe('deferred');
+});
+
+test('the built-in runtime needs no such call, since its timestamp must lie in the slot to run at all', async () => {
+  const { chain, author } = await openNode();
+  expect(chain.checksInherents(chain.genesis.hash)).toBe(false);
+  expect(() => author({ lateBy: 200 })).toThrow('BadMandatory');
 });
 
 test("an upgrade's trial stops code whose next block would be refused", async () => {
