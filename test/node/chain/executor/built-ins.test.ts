@@ -59,6 +59,8 @@ const PROBES = [
     '[[3, undefined, 1, 2].toSorted((a, b) => a - b), Uint8Array.of(1, 10, 2).sort((a, b) => b - a)]',
     '1,2,3,,10,2,1',
   ],
+  // An engine may give any order for these two comparisons.
+  ['[3, 1, 2].sort((a, b) => a > b) + " " + [..."abcde"].sort(() => -1).join("")', '3,1,2 edcba'],
   ['[[10, 9].sort(), [2, 1].toSorted((a, b) => a - b) instanceof Array]', '10,9,true'],
   ['[Map, [].sort, () => 1].map(String).join("").replaceAll("function () { [native code] }", "-")', '---'],
   ['Object.keys(Object.getOwnPropertyDescriptors(Array))', 'from,isArray,length,name,of,prototype'],

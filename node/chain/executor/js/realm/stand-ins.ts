@@ -6,7 +6,7 @@ import { BUILT_INS } from '../../../../../primitives/built-ins.ts';
 import { isExhaustion } from '../../../../../primitives/host.ts';
 import type { Behaviour, Bridge, Globals } from './bridge.ts';
 import { patternProblem } from './patterns.ts';
-import { sortInPlace } from './sort.ts';
+import { type Compare, sortInPlace } from './sort.ts';
 
 /** Latin, Greek and Cyrillic letters whose other case is long settled. Any other character keeps its case. */
 const CASED_RUN =
@@ -135,6 +135,8 @@ function replaceTextRules(realm: Realm): void {
   });
 }
 
+const isCompare = (value: unknown): value is Compare => typeof value === 'function';
+
 function replaceSorting(realm: Realm): void {
   for (const holder of [realm.globals.Array.prototype, realm.bridge.unnamed['TypedArray.prototype']]) {
     const copy = holder === realm.globals.Array.prototype ? undefined : Reflect.get(holder, 'slice');
@@ -142,9 +144,9 @@ function replaceSorting(realm: Realm): void {
       copy ? Reflect.apply(copy, list, []) : realm.globals.Array.from(Object(list));
     for (const name of ['sort', 'toSorted']) {
       replace(realm, holder, name, (native) => (self, compare) => {
-        if (typeof compare !== 'function') return native(self, compare);
+        if (!isCompare(compare)) return native(self, compare);
         const list = name === 'sort' ? Object(self) : copyOf(self);
-        sortInPlace(list, (a, b) => +compare(a, b));
+        sortInPlace(list, compare);
         return list;
       });
     }
