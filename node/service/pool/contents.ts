@@ -6,7 +6,7 @@ import { logger } from '../../support/log.ts';
 import { Bans } from './bans.ts';
 import { type QueueChange, Queues } from './queues.ts';
 import { senderOf } from './sender.ts';
-import { errorName, type PoolOptions, type PoolTransaction, type Validator } from './types.ts';
+import { errorName, type PoolOptions, type PoolTransaction, type Validator, type Verdict } from './types.ts';
 import { Watchers } from './watchers.ts';
 
 const log = logger('txpool');
@@ -50,11 +50,12 @@ export class Contents {
   }
 
   /** Asks the runtime about a transaction again, at the best block. */
-  revalidate(transaction: PoolTransaction): void {
+  revalidate(transaction: PoolTransaction): Verdict {
     const verdict = this.#validator.validate(transaction);
     if (verdict instanceof Error) this.invalidate(transaction, verdict);
     else if (!verdict.ok) this.invalidate(transaction, verdict.error);
     else this.queues.setRequires(transaction.key, verdict.value.requires.map(bytesKey));
+    return verdict;
   }
 
   #report(change: QueueChange<PoolTransaction>): void {

@@ -1,6 +1,7 @@
 // Keeps the pool true to the best chain: drops what a block includes, and takes back what a re-org retracts.
 import { bytesKey } from '../../../primitives/bytes.ts';
 import { blake2_256 } from '../../../primitives/hash.ts';
+import { isOverrun } from '../../chain/executor/types.ts';
 import { BoundedCache } from '../../support/bounded-cache.ts';
 import type { Admission } from './admission.ts';
 import type { Contents } from './contents.ts';
@@ -47,7 +48,7 @@ export class Upkeep {
 
   revalidateAll(): void {
     this.#admission.intake.chainReorganized();
-    for (const transaction of this.#contents.all()) this.#contents.revalidate(transaction);
+    this.#revalidateNow(this.#contents.all());
   }
 
   rewinding(step: () => void, kept: ReadonlySet<string> = new Set()): void {
@@ -99,13 +100,18 @@ export class Upkeep {
         else if (!this.#rewinding.has(key)) this.#contents.watchers.notify(key, REVERTED);
       }
       // Those whose predecessors were in the retracted blocks must wait for them again.
-      for (const transaction of earlier) this.#contents.revalidate(transaction);
+      this.#revalidateNow(earlier);
     }
     this.#revalidation.headMoved(Array.from(this.#contents.queues.all(), ({ key }) => key));
   }
 
   stop(): void {
     this.#revalidation.stop();
+  }
+
+  /** After one overrun each of the rest may take as long, so those are left to the batches between blocks. */
+  #revalidateNow(transactions: readonly PoolTransaction[]): void {
+    for (const transaction of transactions) if (isOverrun(this.#contents.revalidate(transaction))) return;
   }
 
   #enact(block: PoolBlock, body: readonly Uint8Array[], keys: readonly string[]): void {

@@ -1,6 +1,7 @@
 // The pool against a model of a runtime, for the orders of events that a real chain gives only by chance.
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { SignatureCache } from '../../../../node/chain/executor/signature-cache.ts';
+import { ExecutionError } from '../../../../node/chain/executor/types.ts';
 import { Bans, MAX_BANS } from '../../../../node/service/pool/bans.ts';
 import { Contents } from '../../../../node/service/pool/contents.ts';
 import { TransactionPool } from '../../../../node/service/pool/pool.ts';
@@ -23,12 +24,14 @@ function setUp(options = {}) {
   const model = {
     nonces: {},
     broke: new Set(),
+    loops: false,
     workers: Promise.resolve(),
     number: 0,
     hash: Uint8Array.of(0, 0),
   };
   const validate = ({ bytes: [, , who, nonce, priority] }, at) => {
     const next = (noncesAt.get(at) ?? model.nonces)[who] ?? 0;
+    if (model.loops) return new ExecutionError('DeadlineExceeded', 'It ran on');
     if (priority === FORGED) return invalid('BadProof');
     if (nonce < next) return invalid('Stale');
     if (model.broke.has(who)) return invalid('Payment');
@@ -91,6 +94,16 @@ describe('the pool', () => {
     expect(kept).toEqual(['ready', 'inBlock', 'retracted', 'inBlock', 'finalized']);
     expect(successor).toEqual(['ready']);
     expect(ready()).toEqual([tx(1, 0), tx(1, 1)]);
+  });
+
+  it('waits out only one overrun in a re-org, and judges the rest later', async () => {
+    const { model, extend, watch, ready } = setUp();
+    const old = extend([]);
+    for (const who of [1, 2, 3]) await watch(tx(who, 0));
+    model.loops = true;
+    extend([], [old]);
+    expect(ready()).toEqual([tx(2, 0), tx(3, 0)]);
+    await vi.waitFor(() => expect(ready()).toEqual([]), { timeout: 60_000 });
   });
 
   it('calls a retracted transaction invalid once the new chain has used its nonce', async () => {
