@@ -70,7 +70,11 @@ function describeAlone(chain: Chain, { description }: Family): void {
 }
 
 /** Test runners wait for the words of the database's and the server's lines, which are Substrate's. */
-function announce(config: NodeConfig, { chain, info, folder }: OpenedChain, { url, port }: RpcServer): void {
+function announce(
+  config: NodeConfig,
+  { chain, info, folder, isAlone }: OpenedChain,
+  { url, port }: RpcServer,
+): void {
   const { best, finalized, genesis } = chain;
   log.info(`Loam ${VERSION}, on ${info.name} (genesis ${shortHex(genesis.hash)})`);
   const lifetime = config.storage.basePath === undefined ? ' (until the node stops)' : '';
@@ -83,7 +87,7 @@ function announce(config: NodeConfig, { chain, info, folder }: OpenedChain, { ur
   log.info(
     `JSON-RPC is at ${url} - open Apps at https://polkadot.js.org/apps/?rpc=${encodeURIComponent(url)}`,
   );
-  if (config.chain.chain === 'dev' && best.number === 0)
+  if (config.chain.chain === 'dev' && !isAlone && best.number === 0)
     log.info('To look around in Apps, add --chain playground: it has nominators, pools and named validators');
 }
 

@@ -1,11 +1,13 @@
 // Encodes and decodes by a chain's own metadata, so that commands work on any runtime.
 // Values are those of polkadot-js's `toPrimitive`: camel-case keys, SS58 accounts, `null` for None, and
 // decimal strings for integers too large for a number.
-import { expandMetadata, Metadata, TypeRegistry, type Vec } from '@polkadot/types';
+import { expandMetadata, type TypeRegistry, type Vec } from '@polkadot/types';
 import type { EventRecord } from '@polkadot/types/interfaces';
 import { DispatchError, DispatchResult } from '../../primitives/block/index.ts';
+import { concatBytes } from '../../primitives/bytes.ts';
 import { toHex } from '../../primitives/hex.ts';
 import * as scale from '../../primitives/scale/index.ts';
+import { readMetadata, type SpecVersion } from './type-registry.ts';
 
 export interface ChainEvent {
   readonly pallet: string;
@@ -40,12 +42,13 @@ function missing(kind: string, pallet: string, name: string): never {
 const upperFirst = (name: string) => name.charAt(0).toUpperCase() + name.slice(1);
 
 export class RuntimeTypes {
-  readonly #registry = new TypeRegistry();
+  readonly #registry: TypeRegistry;
   readonly #items: ReturnType<typeof expandMetadata>;
 
-  constructor(encodedMetadata: Uint8Array) {
-    const metadata = new Metadata(this.#registry, encodedMetadata);
-    this.#registry.setMetadata(metadata, undefined, undefined, true);
+  /** `spec` is needed only for metadata older than version 14. */
+  constructor(encodedMetadata: Uint8Array, spec?: SpecVersion) {
+    const { registry, metadata } = readMetadata(encodedMetadata, spec);
+    this.#registry = registry;
     this.#items = expandMetadata(this.#registry, metadata);
   }
 
@@ -84,10 +87,11 @@ export class RuntimeTypes {
       if (!phase.isApplyExtrinsic || phase.asApplyExtrinsic.toNumber() !== extrinsicIndex) continue;
       const [pallet, name] = [upperFirst(event.section), event.method];
       events.push({ pallet, name, fields: Array.from(event.data, (value) => value.toPrimitive()) });
-      const first = event.data[0]?.toU8a();
-      if (first && pallet === 'System' && name === 'ExtrinsicFailed') error ??= DispatchError.decode(first);
+      // A pallet's error once had one byte, where it now has four.
+      const first = event.data[0] && new scale.Reader(concatBytes(event.data[0].toU8a(), new Uint8Array(3)));
+      if (first && pallet === 'System' && name === 'ExtrinsicFailed') error ??= DispatchError.read(first);
       if (first && RESULT_EVENTS.has(`${pallet}.${name}`)) {
-        const result = DispatchResult.decode(first);
+        const result = DispatchResult.read(first);
         if (!result.ok) error ??= result.error;
       }
     }

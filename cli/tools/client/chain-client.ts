@@ -58,7 +58,7 @@ export class ChainClient {
       this.#ask(HeaderJson, 'chain_getHeader', hash),
       this.#ask(Version, 'state_getRuntimeVersion', hash),
     ]);
-    const types = await this.#typesAt(hash, version.specVersion);
+    const types = await this.#typesAt(hash, version);
     return {
       hash,
       number,
@@ -130,9 +130,10 @@ export class ChainClient {
     return outcome;
   }
 
-  async #typesAt(hash: string, specVersion: number): Promise<RuntimeTypes> {
+  async #typesAt(hash: string, version: ChainAt['version']): Promise<RuntimeTypes> {
+    const { specVersion } = version;
     if (this.#latest?.specVersion === specVersion) return this.#latest.types;
-    const types = new RuntimeTypes(await this.#ask(Bytes, 'state_getMetadata', hash));
+    const types = new RuntimeTypes(await this.#ask(Bytes, 'state_getMetadata', hash), version);
     this.#latest = { specVersion, types };
     return types;
   }

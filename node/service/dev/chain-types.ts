@@ -1,7 +1,8 @@
 // polkadot-js's view of a block's metadata. It is slow to load, so import this lazily.
-import { expandMetadata, Metadata, TypeRegistry } from '@polkadot/types';
+import { expandMetadata, type TypeRegistry } from '@polkadot/types';
 import * as scale from '../../../primitives/scale/index.ts';
-import { memoized } from '../../../rpc/json.ts';
+import type { Chain } from '../../chain/blocks/types.ts';
+import { readMetadata } from '../../support/type-registry.ts';
 
 export interface ChainTypes {
   readonly registry: TypeRegistry;
@@ -9,10 +10,16 @@ export interface ChainTypes {
   readonly query: ReturnType<typeof expandMetadata>['query'];
 }
 
-/** Takes what `chain.metadata` gives. */
-export const chainTypes = memoized((output: Uint8Array): ChainTypes => {
-  const registry = new TypeRegistry();
-  const metadata = new Metadata(registry, scale.bytes.decode(output));
-  registry.setMetadata(metadata, undefined, undefined, true);
-  return { registry, query: expandMetadata(registry, metadata).query };
-});
+const known = new WeakMap<Uint8Array, ChainTypes>();
+
+/** Those of the runtime in a block's state. */
+export function chainTypes(chain: Chain, hash: Uint8Array): ChainTypes {
+  const output = chain.metadata(hash);
+  let types = known.get(output);
+  if (!types) {
+    const { registry, metadata } = readMetadata(scale.bytes.decode(output), chain.runtimeVersion(hash));
+    types = { registry, query: expandMetadata(registry, metadata).query };
+    known.set(output, types);
+  }
+  return types;
+}

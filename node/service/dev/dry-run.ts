@@ -67,7 +67,7 @@ function refusalIn(output: Uint8Array): string | undefined {
 
 /** A transaction from any account, and the checks under which its made-up signature holds. */
 function asIfSigned(chain: Chain, parent: BlockInfo, call: Uint8Array, address: Uint8Array) {
-  const { registry } = chainTypes(chain.metadata(parent.hash));
+  const { registry } = chainTypes(chain, parent.hash);
   const nonce = scale.u32.decode(chain.call(parent.hash, 'AccountNonceApi_account_nonce', address));
   const { specVersion, transactionVersion } = chain.runtimeVersion(parent.hash);
   const extrinsic = encoding('options.extrinsic.call', () => {
@@ -109,7 +109,7 @@ export function dryRun(sealer: Sealer, { extrinsic, at, raw }: DryRunOptions): u
   const keys = written.map(keyBytes);
   if (raw) return keys.map((key) => [toHex(key), hexOrNull(state.get(key))]);
 
-  const types = chainTypes(chain.metadata(parent.hash));
+  const types = chainTypes(chain, parent.hash);
   const treeOf = (of: Pick<Overlay, 'get'>) =>
     storageTree(
       types,
@@ -126,13 +126,13 @@ export async function runBlock(context: ControlContext, options: RunBlockOptions
   const { chain, timeLimit } = context.sealer.node;
   const { block, includeRaw = true, includeParsed, includeBlockDetails } = options;
   const header = encoding('options.block.header', () => {
-    const { registry } = chainTypes(chain.metadata(chain.best.hash));
+    const { registry } = chainTypes(chain, chain.best.hash);
     return Header.decode(registry.createTypeUnsafe('Header', [block.header]).toU8a());
   });
   const parent = options.parent
     ? blockAt(chain, options.parent)
     : (chain.block(header.parentHash) ?? chain.best);
-  const types = chainTypes(chain.metadata(parent.hash));
+  const types = chainTypes(chain, parent.hash);
   const parentState = chain.state(parent.hash);
   const overlay = new Overlay(parentState);
   const reported = new Map<string, string | null>();

@@ -65,7 +65,7 @@ export function devMethods(sealer: Sealer, control: Control): MethodGroup {
     if (!p.isRecord(values)) p.refuse('values', 'a list of [key, value] or an object of pallets', values);
     const { NamedStorage } = await import('./named-storage.ts');
     const { hash } = chain.best;
-    return new NamedStorage(chain.metadata(hash)).edits(values, chain.state(hash));
+    return new NamedStorage(chain, hash).edits(values, chain.state(hash));
   }
 
   return {

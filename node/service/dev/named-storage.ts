@@ -9,6 +9,7 @@ import type { StorageEdit } from '../../../primitives/dev-controls.ts';
 import * as scale from '../../../primitives/scale/index.ts';
 import { invalidParam } from '../../../rpc/errors.ts';
 import * as p from '../../../rpc/params.ts';
+import type { Chain } from '../../chain/blocks/types.ts';
 import type { StateReader } from '../../chain/state/types.ts';
 import { type ChainTypes, chainTypes } from './chain-types.ts';
 import type { StorageEdits } from './edits.ts';
@@ -19,9 +20,8 @@ export class NamedStorage {
   readonly #pallets: ChainTypes['query'];
   readonly #values: JsonValues;
 
-  /** Takes what `chain.metadata` gives. */
-  constructor(metadata: Uint8Array) {
-    ({ registry: this.#registry, query: this.#pallets } = chainTypes(metadata));
+  constructor(chain: Chain, hash: Uint8Array) {
+    ({ registry: this.#registry, query: this.#pallets } = chainTypes(chain, hash));
     this.#values = new JsonValues(this.#registry);
   }
 

@@ -54,7 +54,7 @@ function notOffered(why: string): p.Param<undefined> {
   };
 }
 
-const forParachains = notOffered('a Loam chain has no relay chain and no parachains');
+const forParachains = notOffered('Loam runs no relay chain beside this one, and passes no messages');
 const messages = { dmp: forParachains, ump: forParachains, hrmp: forParachains };
 
 export const newBlockOptions = p.object({

@@ -6,6 +6,7 @@ import { BabeConfiguration } from '../../../primitives/consensus/babe.ts';
 import { apiVersion } from '../../../primitives/runtime-apis.ts';
 import * as scale from '../../../primitives/scale/index.ts';
 import type { Chain } from '../../chain/blocks/types.ts';
+import { failedWith } from '../../chain/executor/types.ts';
 import { quieten } from '../../support/log.ts';
 import type { Claim, Inherent } from '../authoring/types.ts';
 import { frameSteering } from '../dev/frame-steering.ts';
@@ -77,12 +78,12 @@ function kindOf({ chain, devControls, devSuris }: OpenedChain, keystore: Keystor
   }
   const usesAura = has('AuraApi') && auraAuthorities(chain, best).length > 0;
   const engine = usesAura ? auraEngine(chain, keystore, devSuris) : noEngine(chain);
+  const id = parachainId(chain.state(best.hash));
   // Such a runtime holds the time to a slot that nobody could claim. One that keeps no time may do without.
-  if (!usesAura && (has('BabeApi') || has('AuraApi')) && keepsTime(chain))
+  if (!usesAura && (has('BabeApi') || has('AuraApi')) && (id !== undefined || needsInherents(chain)))
     throw new Error(
       'Nobody can author a block: the chain has no BABE or Aura authority. Give it session keys',
     );
-  const id = parachainId(chain.state(best.hash));
   if (id !== undefined) return parachain(chain, engine, id);
   return {
     description: usesAura ? 'an Aura chain' : 'a chain with no consensus',
@@ -91,10 +92,15 @@ function kindOf({ chain, devControls, devSuris }: OpenedChain, keystore: Keystor
   };
 }
 
-/** Whether the runtime makes an inherent of a timestamp. */
-function keepsTime(chain: Chain): boolean {
+/** Whether the runtime makes an inherent of a timestamp, or cannot do without some other. */
+function needsInherents(chain: Chain): boolean {
   const data = InherentData.encode({ data: [[TIMESTAMP_INHERENT, scale.u64.encode(BigInt(Date.now()))]] });
-  return Body.decode(chain.call(chain.best.hash, 'BlockBuilder_inherent_extrinsics', data)).length > 0;
+  try {
+    return Body.decode(chain.call(chain.best.hash, 'BlockBuilder_inherent_extrinsics', data)).length > 0;
+  } catch (error) {
+    if (failedWith(error, 'RuntimeFailed')) return true;
+    throw error;
+  }
 }
 
 /**
