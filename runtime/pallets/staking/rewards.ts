@@ -113,6 +113,9 @@ function reward(stash: Uint8Array, due: bigint): void {
   issue(due, (amount) => {
     const paid = credit(stash, dest, amount);
     if (paid) events.Rewarded({ stash, dest, amount });
+    // Polkadot also reports a reward that was too small to make its account.
+    else if (constants.polkadotRules && (dest.type === 'Account' || dest.type === 'Controller'))
+      events.Rewarded({ stash, dest, amount: 0n });
     return paid;
   });
 }

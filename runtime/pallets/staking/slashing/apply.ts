@@ -52,8 +52,13 @@ export function applySlash(record: UnappliedSlash, offenceEra: number): void {
     if (bond === undefined) continue;
     const chunks = bond.unlocking.map((chunk) => ({ ...chunk }));
     const amount = slashLedger(bond, owed, currency.existentialDeposit(), liableFrom);
-    if (amount === 0n) continue;
     const virtual = isVirtual(stash);
+    const slash = { stash, amount, active: bond.active, unlocking: bond.unlocking };
+    if (amount === 0n) {
+      // On Polkadot a pool also hears of a slash that found nothing left to take.
+      if (virtual && constants.polkadotRules) tell(needs.virtualStakeOwner, { ...slash, reached: [] });
+      continue;
+    }
     if (virtual) {
       save(bond);
     } else {
@@ -63,7 +68,6 @@ export function applySlash(record: UnappliedSlash, offenceEra: number): void {
       bounty = saturatingSub(bounty, amount - seized);
     }
     events.Slashed({ staker: stash, amount });
-    const slash = { stash, amount, active: bond.active, unlocking: bond.unlocking };
     if (virtual) tell(needs.virtualStakeOwner, { ...slash, reached: reachedChunks(chunks, bond.unlocking) });
     for (const listener of needs.slashListeners) tell(listener, slash);
   }

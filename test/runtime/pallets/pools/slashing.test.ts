@@ -45,6 +45,17 @@ function windUp(chain, ...members) {
 }
 
 describe.each(RULES)('with polkadotRules $polkadotRules', (rules) => {
+  test('a slash that finds nothing left is reported under the rules alone', () => {
+    const chain = poolChain(rules);
+    // The pool is exposed in the next era too.
+    chain.toSession(2);
+    expect(chain.slash(100)).toEqual(['PoolSlashed 1 0']);
+    chain.toEra(1);
+    chain.raw.takeEvents(NominationPools);
+    expect(chain.slash(50)).toEqual(rules.polkadotRules ? ['PoolSlashed 1 0'] : []);
+    expect(agents.get(POOL).pendingSlash).toBe(1500n);
+  });
+
   test('a slash touches no member, and anyone may collect a share for a bounty', () => {
     const chain = poolChain({ ...rules, treasury: TREASURY });
     const issuance = chain.issuance();

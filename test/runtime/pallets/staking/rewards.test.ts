@@ -185,6 +185,15 @@ describe('a payout', () => {
     expect(chain.issuance()).toBe(80_022n);
   });
 
+  test('with polkadotRules, a reward too small to make its account is reported as 0', () => {
+    const chain = paidEra({ polkadotRules: true });
+    storage.erasValidatorReward.insert(0, 60n);
+    chain.send(N, 'setPayee', { payee: { type: 'Account', value: TREASURY } });
+    chain.send(ROOT, 'forceUnstake', { stash: X, numSlashingSpans: 0 });
+    expect(chain.payout(A, 0).slice(1)).toEqual(['Rewarded A Staked 22', 'Rewarded N Account TREASURY 0']);
+    expect(chain.issuance()).toBe(80_022n);
+  });
+
   test('without points the page is claimed in silence, and earns no interest', () => {
     const chain = paidEra({ standardInterest: PERCENT });
     storage.erasRewardPoints.insert(0, { total: 20, individual: [[A, 20]] });
