@@ -15,9 +15,16 @@ export const DevOrigin = scale.named(
 export type StorageEdit = scale.Infer<typeof StorageEdit>;
 export const StorageEdit = scale.tuple(scale.bytes, scale.option(scale.bytes));
 
+/** The prefixes are cleared first. */
+export type StorageEdits = scale.Infer<typeof StorageEdits>;
+export const StorageEdits = scale.struct({
+  removePrefixes: scale.vec(scale.bytes),
+  items: scale.vec(StorageEdit),
+});
+
 export type DevControl = scale.Infer<typeof DevControl>;
 export const DevControl = scale.variant({
-  SetStorage: scale.struct({ removePrefixes: scale.vec(scale.bytes), items: scale.vec(StorageEdit) }),
+  SetStorage: StorageEdits,
   Dispatch: scale.struct({ origin: DevOrigin, call: scale.bytes }),
   Offend: scale.struct({ validator: AccountId, perbill: scale.u32 }),
 });

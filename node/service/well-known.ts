@@ -1,7 +1,7 @@
 // The few storage items of the built-in pallets that the node reads for itself, without the metadata.
 // A runtime may lack any of them.
 import { AccountId } from '../../primitives/block/index.ts';
-import { concatBytes, keyBytes } from '../../primitives/bytes.ts';
+import { concatBytes, keyBytes, startsWith } from '../../primitives/bytes.ts';
 import { blake2_128, twox_64, twox_128 } from '../../primitives/hash.ts';
 import * as scale from '../../primitives/scale/index.ts';
 import type { StateReader } from '../chain/state/types.ts';
@@ -10,6 +10,16 @@ type Values = Pick<StateReader, 'get'>;
 
 export function prefixOf(pallet: string, item: string): Uint8Array {
   return concatBytes(twox_128(keyBytes(pallet)), twox_128(keyBytes(item)));
+}
+
+export function hasKeysUnder(state: StateReader, prefix: Uint8Array): boolean {
+  const first = state.get(prefix) ? prefix : state.nextKey(prefix);
+  return first !== undefined && startsWith(first, prefix);
+}
+
+/** Since late 2020 every FRAME pallet stores at least its version. */
+export function hasPallet(state: StateReader, pallet: string): boolean {
+  return hasKeysUnder(state, twox_128(keyBytes(pallet)));
 }
 
 /** A codec may describe only the leading fields of its value. */

@@ -20,6 +20,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   slashes: () => import('./slashes.ts'),
   'host-versions': () => import('./host-versions.ts'),
   'dev-controls': () => import('./dev-controls.ts'),
+  'wasm-eras': () => import('./wasm-eras.ts'),
   growth: () => import('./growth.ts'),
   guard: () => import('./guard.ts'),
   network: () => import('./network.ts'),

@@ -44,7 +44,10 @@ const TOY_ENTRY_POINTS = `
   },
   Core_execute_block(block) {
     let at = 32 + width(block, 32) + 64;
-    for (let items = block[at++] >> 2; items > 0; items--) at += 1 + width(block, at + 1) + compact(block, at + 1);
+    for (let items = block[at++] >> 2; items > 0; items--) {
+      if (block[at] === 6) at += 4; // A pre-runtime item names its engine.
+      at += 1 + width(block, at + 1) + compact(block, at + 1);
+    }
     for (at += width(block, at); at < block.length; ) {
       if (apply(block.slice(at, (at += width(block, at) + compact(block, at))))[0]) throw new Error('invalid');
     }

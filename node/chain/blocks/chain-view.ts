@@ -40,6 +40,7 @@ export class ChainView {
   readonly blocksPruning: Pruning;
   best: StoredBlock;
   finalized: StoredBlock;
+  honoursEdits = false;
   protected readonly db: Database;
   protected readonly blocks: BlockStore;
   protected readonly nodes: NodeStore;
@@ -188,11 +189,15 @@ export class ChainView {
     }
     this.verify({ ...block, parent: this.blocks.parentOf(block), body, origin: 'file' });
     const parentState = block.number === 1 ? this.genesisState() : this.state(block.header.parentHash);
-    executeBlock(this.executor.runtimeOf(parentState), parentState, block, body);
+    executeBlock(this.executor.runtimeOf(parentState), parentState, block, body, this.honoursEdits);
   }
 
   addVerifier(verifier: BlockVerifier): void {
     this.#verifiers.push(verifier);
+  }
+
+  honourEdits(): void {
+    this.honoursEdits = true;
   }
 
   getAux(key: string): Uint8Array | undefined {

@@ -7,6 +7,7 @@ import { withAuthorsTrials } from '../executor/trial-replay.ts';
 import { type CallOptions, ExecutionError, type Runtime } from '../executor/types.ts';
 import { Overlay } from '../state/overlay.ts';
 import type { Changes, ExecutionState } from '../state/types.ts';
+import { applyEdits } from './edit-digest.ts';
 import { ChainError } from './errors.ts';
 import type { BlockBuilder, BlockInfo, BuiltBlock, ImportOptions } from './types.ts';
 
@@ -19,16 +20,21 @@ export function executeBlock(
   parent: ExecutionState,
   block: BlockInfo,
   body: readonly Uint8Array[],
+  honoursEdits = false,
 ): Changes {
   return withAuthorsTrials(
-    (options) => executeOnce(runtime, parent, block, body, options),
+    (options) => {
+      const overlay = new Overlay(parent);
+      if (honoursEdits) applyEdits(overlay, block.header.digest);
+      return executeOnce(runtime, overlay, block, body, options);
+    },
     (error) => error instanceof ChainError && error.code === 'BadBlock',
   );
 }
 
 function executeOnce(
   runtime: Runtime,
-  parent: ExecutionState,
+  overlay: Overlay,
   block: BlockInfo,
   body: readonly Uint8Array[],
   options: CallOptions,
@@ -37,7 +43,6 @@ function executeOnce(
     new ChainError('BadBlock', `Block #${block.number} (${toHex(block.hash)}) is invalid. ${reason}`, {
       cause,
     });
-  const overlay = new Overlay(parent);
   try {
     runtime.call(
       overlay,
@@ -77,13 +82,13 @@ export class Builder implements BlockBuilder {
   constructor(
     runtime: () => Runtime,
     parent: BlockInfo,
-    parentState: ExecutionState,
+    state: Overlay,
     digest: readonly DigestItem[],
     options: CallOptions | undefined,
     commit: CommitBuilt,
   ) {
     this.parent = parent;
-    this.state = new Overlay(parentState);
+    this.state = state;
     this.#runtime = runtime;
     this.#options = options;
     this.#commit = commit;

@@ -7,9 +7,11 @@ import { toHex } from '../../../primitives/hex.ts';
 import type { Database } from '../db/database.ts';
 import type { CallOptions } from '../executor/types.ts';
 import { mainChanges } from '../state/child-keys.ts';
+import { Overlay } from '../state/overlay.ts';
 import type { Changes } from '../state/types.ts';
 import { describeHeader, type StoredBlock } from './block-store.ts';
 import { auxKey, ChainView } from './chain-view.ts';
+import { applyEdits } from './edit-digest.ts';
 import { ChainError } from './errors.ts';
 import { Builder, executeBlock } from './execution.ts';
 import { ForkTree } from './fork-tree.ts';
@@ -67,7 +69,9 @@ export class StoredChain extends ChainView implements Chain {
     const parent = this.blocks.known(parentHash);
     const state = this.stateOf(parent);
     const runtime = () => this.executor.runtimeOf(state);
-    return new Builder(runtime, parent, state, digest, callOptions, (header, body, changes, options) =>
+    const overlay = new Overlay(state);
+    if (this.honoursEdits) applyEdits(overlay, digest);
+    return new Builder(runtime, parent, overlay, digest, callOptions, (header, body, changes, options) =>
       this.#import(describeHeader(header), body, { origin: 'own', ...options }, () => changes),
     );
   }
@@ -76,7 +80,7 @@ export class StoredChain extends ChainView implements Chain {
     const block = describeHeader(header);
     return this.#import(block, extrinsics, options, (parent) => {
       const state = this.stateOf(parent);
-      return executeBlock(this.executor.runtimeOf(state), state, block, extrinsics);
+      return executeBlock(this.executor.runtimeOf(state), state, block, extrinsics, this.honoursEdits);
     });
   }
 

@@ -230,6 +230,9 @@ export interface Chain {
   pin(hash: Uint8Array): () => void;
 
   addVerifier(verifier: BlockVerifier): void;
+  /** For dev chains alone: from now on a header's storage edits are applied. See edit-digest.ts. */
+  honourEdits(): void;
+  readonly honoursEdits: boolean;
   /** Initializes a child of `parent` with these pre-runtime digest items. */
   buildBlock(parent: Uint8Array, digest: readonly DigestItem[], options?: CallOptions): BlockBuilder;
   /** Verifies, runs and stores a sealed block. One that the chain `has` is left as it is. */

@@ -10,15 +10,21 @@ import { bytesEqual } from '../../../primitives/bytes.ts';
 import { blake2_256 } from '../../../primitives/hash.ts';
 import { shortHex } from '../../../primitives/hex.ts';
 import * as scale from '../../../primitives/scale/index.ts';
-import type { BlockBuilder, BlockInfo, ImportOptions } from '../../chain/blocks/types.ts';
+import { editDigest } from '../../chain/blocks/edit-digest.ts';
+import type { BlockBuilder, BlockInfo, BuiltBlock, ImportOptions } from '../../chain/blocks/types.ts';
 import { ExecutionError, isOverrun } from '../../chain/executor/types.ts';
 import type { Overlay } from '../../chain/state/overlay.ts';
+import { logger } from '../../support/log.ts';
 import { logGivenUp } from '../pool/given-up.ts';
 import { errorName, type PoolTransaction } from '../pool/index.ts';
-import type { Authoring, Claim, Inherent } from './types.ts';
+import type { Authoring, Claim, Extras, Inherent } from './types.ts';
+
+const log = logger('offchain');
 
 /** Once this many transactions have not fitted, the block counts as full. */
 const MAX_MISFITS = 8;
+/** An edit can send a runtime's hooks into an endless loop. */
+const EDITED_BLOCK_MS = 60_000;
 
 export type ApplyFailure = TransactionValidityError | ExecutionError;
 
@@ -32,12 +38,16 @@ export class Proposal {
   readonly #node: Authoring;
   readonly #builder: BlockBuilder;
   readonly #inherents: number;
+  #built: BuiltBlock | undefined;
 
-  constructor(node: Authoring, claim: Claim, extra?: Inherent) {
+  constructor(node: Authoring, claim: Claim, { inherent: extra, edits }: Extras = {}) {
     const { chain, family } = node;
     this.#node = node;
     this.claim = claim;
-    this.#builder = chain.buildBlock(claim.parent.hash, family.engine.preDigest(claim));
+    const digest = family.engine.preDigest(claim);
+    this.#builder = edits
+      ? chain.buildBlock(claim.parent.hash, [...digest, editDigest(edits)], { timeLimit: EDITED_BLOCK_MS })
+      : chain.buildBlock(claim.parent.hash, digest);
     const time: Inherent = [TIMESTAMP_INHERENT, scale.u64.encode(BigInt(claim.timestamp))];
     const data = [time, ...family.inherents(claim), ...(extra ? [extra] : [])]
       .map(([id, bytes]): [string, Uint8Array] => [id, bytes])
@@ -66,9 +76,16 @@ export class Proposal {
     return failure;
   }
 
-  /** Adds ready transactions until the block is full or `performance.now()` passes the deadline. */
+  /**
+   * Adds what the runtime's offchain worker submits, and then ready transactions until the block is full or
+   * `performance.now()` passes the deadline.
+   */
   fillFromPool(deadline = Number.POSITIVE_INFINITY): void {
-    const { chain, pool } = this.#node;
+    const { chain, pool, family } = this.#node;
+    for (const submitted of family.offchainWork?.(this.claim.parent) ?? []) {
+      const failure = this.#apply(submitted, undefined);
+      if (failure) log.warn(`What the offchain worker submitted is not valid: ${failureText(failure)}`);
+    }
     const refused: [PoolTransaction, ApplyFailure][] = [];
     const ready = pool.ready();
     let misfits = 0;
@@ -86,8 +103,14 @@ export class Proposal {
       if (isOnBest || isOverrun(failure)) pool.invalidate(transaction, failure);
   }
 
+  /** Runs the block's end ahead of sealing, so that `state` is final. Nothing can be added afterwards. */
+  finish(): this {
+    this.#built ??= this.#builder.finish();
+    return this;
+  }
+
   seal(options?: ImportOptions): BlockInfo {
-    const built = this.#builder.finish();
+    const built = this.#built ?? this.#builder.finish();
     const hash = blake2_256(Header.encode(built.header));
     return built.commit(this.#node.family.engine.seal(this.claim, hash), options);
   }

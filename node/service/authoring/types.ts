@@ -1,3 +1,4 @@
+import type { StorageEdits } from '../../../primitives/dev-controls.ts';
 import type { BlockInfo, Chain } from '../../chain/blocks/types.ts';
 import type { Family } from '../family/types.ts';
 import type { Babe } from '../import/babe.ts';
@@ -21,6 +22,13 @@ export interface BabeAuthoring extends Authoring {
 
 /** With a `timeLimit`, the block is given up if one of its inherents overruns. */
 export type Inherent = readonly [id: string, data: Uint8Array, timeLimit?: number | undefined];
+
+/** What a dev control adds to a block. */
+export interface Extras {
+  readonly inherent?: Inherent;
+  /** For the header, on a chain that honours edits. */
+  readonly edits?: StorageEdits;
+}
 
 /** The right to author a child of `parent`. */
 export interface Claim {

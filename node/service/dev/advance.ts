@@ -1,15 +1,15 @@
 // Seals up to the first block of a later era or session.
 import { bytesKey } from '../../../primitives/bytes.ts';
-import { CODE_KEY, splitCode } from '../../../primitives/code.ts';
-import * as scale from '../../../primitives/scale/index.ts';
-import type { Chain } from '../../chain/blocks/types.ts';
 import type { StateReader } from '../../chain/state/types.ts';
 import { Claims } from '../authoring/claims.ts';
 import type { Claim } from '../authoring/types.ts';
 import { session, staking } from '../well-known.ts';
-import { type ControlContext, repeat } from './control.ts';
+import { type Awaitable, type ControlContext, repeat } from './control.ts';
 import { controlError } from './errors.ts';
 import type { Sealer } from './sealer.ts';
+
+/** Over a week of blocks. It stops a chain whose sessions never end. */
+const MAX_SESSION_BLOCKS = 200_000;
 
 export interface Distance {
   readonly eras: number;
@@ -23,15 +23,25 @@ export interface Position {
   readonly session: number;
 }
 
-function positionOf(state: StateReader): Position {
-  return { era: staking.activeEra(state) ?? null, session: session.index(state) ?? 0 };
+/** Takes the states around a block that opened a session, and gives the reason if no era can follow. */
+type ElectionCheck = (before: StateReader, after: StateReader) => Awaitable<string | undefined>;
+
+/** What differs between the runtimes whose eras follow from their own sessions. */
+export interface Eras {
+  eraOf(state: StateReader): number | null;
+  /** How many of a session's last usable slots a sparse run must seal. */
+  readonly closingSlots: number;
+  /** Whether a sparse run must give each validator a block in every session, and not only in every era. */
+  readonly authorsEachSession: boolean;
+  /** Asked once, before any era is passed. */
+  watch(): Awaitable<ElectionCheck>;
 }
 
 /**
  * The next block of a sparse run: in a session, the slot of a validator that has no points in this era
- * yet, or else the last usable one. An era's pot is measured up to its last block.
+ * yet, or else one of the last usable ones. An era's pot is measured up to its last block.
  */
-function sparseClaim(sealer: Sealer, authors: ReadonlySet<string>): Claim {
+function sparseClaim(sealer: Sealer, authors: ReadonlySet<string>, closingSlots: number): Claim {
   const next = sealer.nextClaim();
   const claims = sealer.claims();
   // Only BABE ends a session by its slots.
@@ -39,58 +49,45 @@ function sparseClaim(sealer: Sealer, authors: ReadonlySet<string>): Claim {
   const epoch = claims.epochOf(next.slot);
   if (epoch.startSlot > claims.parentSlot) return next;
   const end = epoch.startSlot + epoch.duration;
+  const closing: Claim[] = [];
+  for (let slot = end - 1n; slot >= next.slot && closing.length < closingSlots; slot--) {
+    const claim = claims.at(slot);
+    if (claim) closing.push(claim);
+  }
+  const latest = closing.at(-1) ?? next;
   if (claims.usableKeys(epoch).some((key) => !authors.has(bytesKey(key)))) {
-    for (let slot = next.slot; slot < end; slot++) {
+    for (let slot = next.slot; slot < latest.slot; slot++) {
       const claim = claims.at(slot);
       if (claim && !authors.has(bytesKey(claim.key))) return claim;
     }
   }
-  for (let slot = end - 1n; slot > next.slot; slot--) {
-    const claim = claims.at(slot);
-    if (claim) return claim;
-  }
-  return next;
-}
-
-async function readSessionsPerEra(chain: Chain): Promise<number> {
-  const { hash } = chain.best;
-  const { parameters = '{}' } = splitCode(chain.state(hash).get(CODE_KEY) ?? new Uint8Array());
-  const given = JSON.parse(parameters).staking?.sessionsPerEra;
-  if (given !== undefined) return Number(given);
-  // The runtime's default shows only in its metadata, which is slow to load.
-  const { RuntimeTypes } = await import('../../support/runtime-types.ts');
-  return Number(
-    new RuntimeTypes(scale.bytes.decode(chain.metadata(hash))).constant('Staking', 'SessionsPerEra'),
-  );
-}
-
-/** Whether the block that led from `before` to `after` opened a session and failed to elect in it. */
-function electionFailed(before: StateReader, after: StateReader, sessionsPerEra: number): boolean {
-  const planned = staking.currentEra(after) ?? 0;
-  if (planned > (staking.activeEra(after) ?? 0)) return false;
-  const forcing = staking.forceEra(before) ?? 'NotForcing';
-  if (forcing !== 'NotForcing') return forcing !== 'ForceNone';
-  const start = staking.eraStartSession(after, scale.u32.encode(planned)) ?? 0;
-  return (session.index(after) ?? 0) + 1 - start >= sessionsPerEra;
+  return latest.slot > next.slot ? latest : next;
 }
 
 export async function advance(
   context: ControlContext,
   { eras, sessions, sparse }: Distance,
+  rules: Eras,
 ): Promise<Position> {
   const { sealer } = context;
   const { chain, pool } = sealer.node;
   const head = () => chain.state(chain.best.hash);
   const authors = new Set<string>();
-  let at = positionOf(head());
+  const position = () => ({ era: rules.eraOf(head()), session: session.index(head()) ?? 0 });
+  let at: Position = position();
+  let sessionBlocks = 0;
 
   function step(): void {
-    const claim = sparse ? sparseClaim(sealer, authors) : sealer.nextClaim();
+    const claim = sparse ? sparseClaim(sealer, authors, rules.closingSlots) : sealer.nextClaim();
     sealer.sealFromPool(claim);
-    const { era } = at;
-    at = positionOf(head());
-    if (at.era !== era) authors.clear();
+    const before = at;
+    at = position();
+    const isNewSession = at.session !== before.session;
+    if (at.era !== before.era || (isNewSession && rules.authorsEachSession)) authors.clear();
     authors.add(bytesKey(claim.key));
+    sessionBlocks = isNewSession ? 0 : sessionBlocks + 1;
+    if (sessionBlocks >= MAX_SESSION_BLOCKS)
+      throw controlError(`Session ${at.session} has not ended in ${MAX_SESSION_BLOCKS} blocks`);
   }
 
   const progress = () => `Advancing: at #${chain.best.number}, session ${at.session}, era ${at.era}`;
@@ -98,27 +95,21 @@ export async function advance(
   if (eras > 0) {
     if (at.era === null) throw controlError('No era can start: this chain has no active staking era');
     const goal = at.era + eras;
-    const sessionsPerEra = await readSessionsPerEra(chain);
+    const check = await rules.watch();
     const stuck = (cause: string) =>
-      controlError(`No era can start after era ${staking.currentEra(head())}: ${cause}`);
+      controlError(`No era can start after era ${staking.currentEra(head()) ?? 0}: ${cause}`);
     await repeat(context, {
       progress,
       done: () => (at.era ?? goal) >= goal,
-      step() {
+      async step() {
         const [before, sessionBefore] = [head(), at.session];
         // A waiting transaction might lift the ban.
         const banned = pool.usage.ready.count === 0 && staking.forceEra(before) === 'ForceNone';
         if (banned && (staking.currentEra(before) ?? 0) < goal) throw stuck('Staking.ForceEra is ForceNone');
         step();
-        if (
-          at.session === sessionBefore ||
-          (at.era ?? goal) >= goal ||
-          !electionFailed(before, head(), sessionsPerEra)
-        )
-          return;
-        throw stuck(
-          `the election in block #${chain.best.number} failed. It needs Staking.MinimumValidatorCount candidates, and a winner with session keys`,
-        );
+        if (at.session === sessionBefore || (at.era ?? goal) >= goal) return;
+        const failure = await check(before, head());
+        if (failure) throw stuck(failure);
       },
     });
   }

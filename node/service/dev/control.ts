@@ -10,6 +10,8 @@ const log = logger('dev');
 const SLICE_MS = 10;
 const PROGRESS_MS = 2000;
 
+export type Awaitable<T> = T | Promise<T>;
+
 export interface ControlContext {
   readonly sealer: Sealer;
   readonly caller: Caller;
@@ -27,7 +29,7 @@ export type Control = <S extends Shape>(
 /** Repeats `step` until `done`. Gives up if the caller leaves or the node stops; what is sealed stays. */
 export async function repeat(
   { sealer, caller, stopping, catchUp }: ControlContext,
-  work: { done(): boolean; step(): void; progress(): string },
+  work: { done(): boolean; step(): unknown; progress(): string },
 ): Promise<void> {
   const { chain } = sealer.node;
   let pauseAt = performance.now() + SLICE_MS;
@@ -47,6 +49,6 @@ export async function repeat(
         log.info(work.progress());
       }
     }
-    work.step();
+    await work.step();
   }
 }

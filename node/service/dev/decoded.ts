@@ -26,6 +26,12 @@ const entriesByPrefix = memoized(({ query }: ChainTypes) => {
   return new Map(entries.map((entry): [string, StorageEntry] => [bytesKey(entry.keyPrefix()), entry]));
 });
 
+/** Such as `system.account`. */
+export function itemName(types: ChainTypes, key: Uint8Array): string | undefined {
+  const entry = entriesByPrefix(types).get(bytesKey(key.subarray(0, PREFIX_LENGTH)));
+  return entry && `${entry.section}.${entry.method}`;
+}
+
 /** Nothing for a key or value that the metadata does not describe. */
 export function decodeItem(
   types: ChainTypes,

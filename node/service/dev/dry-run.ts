@@ -9,6 +9,7 @@ import * as scale from '../../../primitives/scale/index.ts';
 import { invalidParam } from '../../../rpc/errors.ts';
 import { hexOrNull } from '../../../rpc/json.ts';
 import { isRecord } from '../../../rpc/params.ts';
+import { applyEdits } from '../../chain/blocks/edit-digest.ts';
 import type { BlockInfo, Chain } from '../../chain/blocks/types.ts';
 import { divertingRuntimeLog } from '../../chain/executor/runtime-log.ts';
 import { cachedChecks } from '../../chain/executor/signature-checks.ts';
@@ -159,6 +160,7 @@ export async function runBlock(context: ControlContext, options: RunBlockOptions
 
   // The other digest items are results of running the block.
   const digest = header.digest.filter(({ type }) => type === 'PreRuntime');
+  if (chain.honoursEdits) applyEdits(overlay, digest);
   run('Initialization', 'Core_initialize_block', Header.encode({ ...header, digest }));
   const waiting = block.extrinsics.entries();
   let next = waiting.next();

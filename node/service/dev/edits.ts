@@ -6,7 +6,7 @@ import {
   DEV_INHERENT,
   DevControl,
   type DevOrigin,
-  type StorageEdit,
+  type StorageEdits,
 } from '../../../primitives/dev-controls.ts';
 import { messageOf } from '../../../primitives/errors.ts';
 import * as scale from '../../../primitives/scale/index.ts';
@@ -20,11 +20,6 @@ import { LATEST_TIME } from './clock.ts';
 import { controlError } from './errors.ts';
 import type { Sealer } from './sealer.ts';
 
-export interface StorageEdits {
-  readonly removePrefixes: Uint8Array[];
-  readonly items: StorageEdit[];
-}
-
 const lastError = storedValue('DevControls', 'LastError', scale.str);
 
 function propose(sealer: Sealer, control: DevControl, argument: string): Proposal {
@@ -32,7 +27,9 @@ function propose(sealer: Sealer, control: DevControl, argument: string): Proposa
   const isCall = control.type === 'Dispatch';
   const { chain, timeLimit } = sealer.node;
   try {
-    return sealer.propose(claim, [DEV_INHERENT, DevControl.encode(control), isCall ? timeLimit : undefined]);
+    return sealer.propose(claim, {
+      inherent: [DEV_INHERENT, DevControl.encode(control), isCall ? timeLimit : undefined],
+    });
   } catch (error) {
     if (failedWith(error, 'Stopping')) throw error;
     // If a block without the control fails too, that failure is the one to report.
@@ -45,7 +42,7 @@ function propose(sealer: Sealer, control: DevControl, argument: string): Proposa
   }
 }
 
-function sealEdit(sealer: Sealer, proposal: Proposal): BlockInfo {
+export function sealEdit(sealer: Sealer, proposal: Proposal): BlockInfo {
   // The edit may have changed the time, and any nonce or balance.
   const time = Number(timestamp(proposal.state) ?? 0n);
   if (time > Math.max(LATEST_TIME, proposal.claim.timestamp))
@@ -68,22 +65,32 @@ export function dispatch(sealer: Sealer, origin: DevOrigin, call: Uint8Array): s
   return error || undefined;
 }
 
+export function requireActive(active: readonly Uint8Array[] | undefined, validator: Uint8Array): void {
+  if (active?.some((who) => bytesEqual(who, validator))) return;
+  throw invalidParam(
+    'validator',
+    `must be the stash of an active validator, and ${encodeAddress(validator)} is not`,
+  );
+}
+
 export function offend(sealer: Sealer, validator: Uint8Array, perbill: number): BlockInfo {
   const { chain } = sealer.node;
-  if (!session.validators(chain.state(chain.best.hash))?.some((who) => bytesEqual(who, validator))) {
-    throw invalidParam(
-      'validator',
-      `must be the stash of an active validator, and ${encodeAddress(validator)} is not`,
-    );
-  }
+  requireActive(session.validators(chain.state(chain.best.hash)), validator);
   return sealEdit(sealer, propose(sealer, { type: 'Offend', value: { validator, perbill } }, 'validator'));
 }
 
-export function setOffline(sealer: Sealer, validator: Uint8Array, offline: boolean): void {
+/** `servesElsewhere` says that it validates a relay, and so needs no session keys on this chain. */
+export function setOffline(
+  sealer: Sealer,
+  validator: Uint8Array,
+  offline: boolean,
+  servesElsewhere = false,
+): void {
   const { chain } = sealer.node;
   const state = chain.state(chain.best.hash);
   const key = bytesKey(validator);
   const known =
+    servesElsewhere ||
     sealer.offline.has(key) ||
     session.hasKeys(state, validator) ||
     session.validators(state)?.some((who) => bytesEqual(who, validator));

@@ -4,7 +4,8 @@
 // know, for an empty string and for most values of the wrong kind, and it pads or cuts hex. So each value is
 // first checked against its type here.
 import type { SiField, SiLookupTypeId } from '@polkadot/types/interfaces';
-import type { Registry } from '@polkadot/types/types';
+import type { Codec, Registry } from '@polkadot/types/types';
+import { AbstractInt, Compact, Option, Struct } from '@polkadot/types-codec';
 import { bytesEqual } from '../../../primitives/bytes.ts';
 import { messageOf } from '../../../primitives/errors.ts';
 import { invalidParam } from '../../../rpc/errors.ts';
@@ -42,6 +43,28 @@ function checkedNumber(given: unknown, path: string): unknown {
   return isNumber || isWrapped ? given : p.refuse(path, 'a whole number, or a string of its digits', given);
 }
 
+/** Metadata from before version 14 describes no type, so a value is held against what polkadot-js made of it. */
+function checkAsRead(read: Codec, given: unknown, path: string): void {
+  if (read instanceof AbstractInt || read instanceof Compact) checkedNumber(given, path);
+  else if (read instanceof Boolean) p.boolean(given, path);
+  else if (read instanceof Uint8Array && given === '') p.refuse(path, 'hex, an address or text', given);
+  else if (read instanceof Option) {
+    if (read.isSome) checkAsRead(read.unwrap(), given, path);
+  } else if (read instanceof Struct && p.isRecord(given)) {
+    for (const [key, value] of Object.entries(given)) {
+      const field = read.get(key);
+      if (!field)
+        throw invalidParam(
+          path,
+          `has ${p.quote(key)}, which is no field; there are ${read.defKeys.join(', ')}`,
+        );
+      checkAsRead(field, value, `${path}.${key}`);
+    }
+  } else if (Array.isArray(read) && Array.isArray(given)) {
+    for (const [index, item] of read.entries()) checkAsRead(item, given[index], `${path}[${index}]`);
+  }
+}
+
 export class JsonValues {
   readonly #registry: Registry;
 
@@ -70,6 +93,12 @@ export class JsonValues {
   /** The value with its fields named as the metadata names them. */
   checked(type: SiLookupTypeId, given: unknown, path: string): unknown {
     const { def, path: typePath } = this.#registry.lookup.getSiType(type);
+    if (def.isHistoricMetaCompat) {
+      const registry = this.#registry;
+      const read = encoding(path, () => registry.createTypeUnsafe(registry.createLookupType(type), [given]));
+      checkAsRead(read, given, path);
+      return given;
+    }
     if (def.isPrimitive && def.asPrimitive.isBool) return p.boolean(given, path);
     if (this.#integerIn(type) || def.isCompact) return checkedNumber(given, path);
     const wrapped = this.#wrappedBy(type);

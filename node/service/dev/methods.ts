@@ -1,5 +1,6 @@
 // The dev_* methods. Those that Chopsticks has take its arguments.
 import { bytesEqual } from '../../../primitives/bytes.ts';
+import type { StorageEdits } from '../../../primitives/dev-controls.ts';
 import { toHex } from '../../../primitives/hex.ts';
 import { LOG_LEVELS } from '../../../primitives/host.ts';
 import { invalidParam } from '../../../rpc/errors.ts';
@@ -11,7 +12,6 @@ import { setRuntimeLogLevel } from '../../chain/executor/runtime-log.ts';
 import { logger } from '../../support/log.ts';
 import { describeBlock, failureText } from '../authoring/proposer.ts';
 import { type Control, type ControlContext, repeat } from './control.ts';
-import { type StorageEdits, setOffline } from './edits.ts';
 import { controlError } from './errors.ts';
 import { reorg, Snapshots, setHead } from './history.ts';
 import * as dev from './params.ts';
@@ -140,7 +140,7 @@ export function devMethods(sealer: Sealer, control: Control): MethodGroup {
 
     dev_setOffline: control(
       { options: p.object({ validator: dev.account, offline: p.boolean }) },
-      ({ options }) => setOffline(sealer, options.validator, options.offline),
+      ({ options }, context) => steering.setOffline(context, options.validator, options.offline),
     ),
 
     dev_setBlockBuildMode: control({ mode: dev.buildMode }, ({ mode }) => {

@@ -5,14 +5,13 @@
 // A value is JSON as polkadot-js reads it, raw hex, or null to remove the entry.
 import type { SiLookupTypeId } from '@polkadot/types/interfaces';
 import type { StorageEntry } from '@polkadot/types/primitive/types';
-import type { StorageEdit } from '../../../primitives/dev-controls.ts';
+import type { StorageEdit, StorageEdits } from '../../../primitives/dev-controls.ts';
 import * as scale from '../../../primitives/scale/index.ts';
 import { invalidParam } from '../../../rpc/errors.ts';
 import * as p from '../../../rpc/params.ts';
 import type { Chain } from '../../chain/blocks/types.ts';
 import type { StateReader } from '../../chain/state/types.ts';
 import { type ChainTypes, chainTypes } from './chain-types.ts';
-import type { StorageEdits } from './edits.ts';
 import { encoding, JsonValues, named } from './json-values.ts';
 
 export class NamedStorage {

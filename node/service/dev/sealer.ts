@@ -5,7 +5,7 @@
 import { bytesEqual } from '../../../primitives/bytes.ts';
 import type { BlockInfo } from '../../chain/blocks/types.ts';
 import { Proposal } from '../authoring/proposer.ts';
-import type { Authoring, Claim, Inherent, SlotClaims } from '../authoring/types.ts';
+import type { Authoring, Claim, Extras, SlotClaims } from '../authoring/types.ts';
 import type { DevConfig, Sealing } from '../config.ts';
 import { timestamp } from '../well-known.ts';
 import { ChainClock } from './clock.ts';
@@ -77,8 +77,8 @@ export class Sealer {
     return time !== undefined && time > claim.timestamp ? { ...claim, timestamp: time } : claim;
   }
 
-  propose(claim = this.nextClaim(), inherent?: Inherent): Proposal {
-    return new Proposal(this.node, claim, inherent);
+  propose(claim = this.nextClaim(), extras?: Extras): Proposal {
+    return new Proposal(this.node, claim, extras);
   }
 
   /** Without `finalize`, `--finality-lag` decides when the block is final. */

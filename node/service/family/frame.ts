@@ -5,11 +5,12 @@ import { bytesEqual, concatBytes } from '../../../primitives/bytes.ts';
 import { BabeConfiguration } from '../../../primitives/consensus/babe.ts';
 import { apiVersion } from '../../../primitives/runtime-apis.ts';
 import * as scale from '../../../primitives/scale/index.ts';
+import { refuseEdits } from '../../chain/blocks/edit-digest.ts';
 import type { Chain } from '../../chain/blocks/types.ts';
 import { failedWith } from '../../chain/executor/types.ts';
 import { quieten } from '../../support/log.ts';
 import type { Claim, Inherent } from '../authoring/types.ts';
-import { frameSteering } from '../dev/frame-steering.ts';
+import { frameSteering } from '../dev/frame/steering.ts';
 import type { OpenedChain } from '../genesis/open-chain.ts';
 import { Babe } from '../import/babe.ts';
 import { enforceInherents } from '../import/inherents.ts';
@@ -18,6 +19,7 @@ import { auraAuthorities, auraEngine } from './aura.ts';
 import { babeEngine, slotInherent } from './babe.ts';
 import { parachainId, parachainInherents } from './mock-relay.ts';
 import { noEngine } from './no-consensus.ts';
+import { offchainMiner } from './offchain-miner.ts';
 import { frameQueries } from './queries.ts';
 import { standInPair } from './stand-in.ts';
 import type { Engine, Family } from './types.ts';
@@ -123,6 +125,8 @@ function withDistinctForks(chain: Chain, engine: Engine): Engine {
 
 export function frameFamily(opened: OpenedChain, keystore: Keystore): Family {
   const { chain, devControls } = opened;
+  if (devControls) chain.honourEdits();
+  else chain.addVerifier(refuseEdits);
   const { description, engine, inherents } = kindOf(opened, keystore);
   if (!devControls && !engine.babe)
     throw new Error(`This is ${description}, which Loam runs only as a dev chain: add --dev`);
@@ -131,6 +135,7 @@ export function frameFamily(opened: OpenedChain, keystore: Keystore): Family {
     engine: devControls ? withDistinctForks(chain, engine) : engine,
     inherents,
     queries: frameQueries(chain),
-    steering: frameSteering(engine),
+    offchainWork: offchainMiner(chain),
+    steering: frameSteering,
   };
 }

@@ -38,6 +38,8 @@ export interface Family {
   readonly queries: Queries;
   /** The inherent data of a block, beside its timestamp. */
   inherents(claim: Claim): Inherent[];
+  /** The transactions that the runtime's offchain worker has for a child of this block. */
+  offchainWork?(parent: BlockInfo): Uint8Array[];
   /** How an era passes, and how a dev control is applied. */
   readonly steering: Steering;
 }

@@ -164,7 +164,7 @@ it('neither makes nor imports a block with a dev inherent, unless genesis enable
   const { chain, keystore } = node;
   const claim = new Claims(node, chain.genesis).at(FIRST);
   const control = DevControl.encode({ type: 'SetStorage', value: { removePrefixes: [], items: [] } });
-  expect(() => new Proposal(node, claim, [DEV_INHERENT, control])).toThrow(/BadMandatory/);
+  expect(() => new Proposal(node, claim, { inherent: [DEV_INHERENT, control] })).toThrow(/BadMandatory/);
 
   const honest = new Proposal(node, claim).seal();
   const extrinsics = [...chain.body(honest.hash), encodeExtrinsic({ call: Uint8Array.of(16, 0, 0, 0) })];
