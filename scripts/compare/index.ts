@@ -26,7 +26,7 @@ function compare(): boolean {
     options: {
       calls: { type: 'string', default: '10000' },
       seed: { type: 'string', default: '0' },
-      shrink: { type: 'string', default: '2000' },
+      shrink: { type: 'string', default: '20000' },
       set: { type: 'string', multiple: true, default: [] },
     },
   });
@@ -52,7 +52,7 @@ function compare(): boolean {
   const differences = [...tally.differences.values()];
   differences.sort((a, b) => Number(!a.known) - Number(!b.known) || b.count - a.count);
   for (const one of differences)
-    console.log(differenceText(one, shrink(pair, one.shortest, one.kind, budget)));
+    console.log(differenceText(one, shrink(pair, one.shortest, one.kind, one.known ? budget / 10 : budget)));
   console.log(summaryText(tally));
   return differences.every(({ known }) => known);
 }

@@ -94,7 +94,7 @@ export const KNOWN: readonly Known[] = [
     matches: (e) =>
       ['SlashNotApplied', 'NotMigrated', 'NotDelegator'].some(e.onlyWasm) &&
       (e.onlyLoam('DelegatedStaking.Slashed') ||
-        e.members.some((who) => !e.world.get('DelegatedStaking.Delegators', who))),
+        e.world.accounts(MEMBERS).some((who) => !e.world.get('DelegatedStaking.Delegators', who))),
   },
   {
     page: POOLS,

@@ -52,7 +52,7 @@ describe.skipIf(noCurrentRuntimes)('against Asset Hub', { timeout: TIMEOUT }, ()
       '--calls',
       '100',
       '--shrink',
-      '300',
+      '2000',
       '--set',
       'staking.bondingDuration=29',
     );
