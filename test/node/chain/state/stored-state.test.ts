@@ -248,3 +248,23 @@ test('only the values that are written take a new state version', () => {
   const pairs = ['a', 'ab'].map((name) => [keyBytes(name), long]);
   expect(step(mixed, ['a'], 1).root).toEqual(trieRoot(pairs, blake2_256, 1));
 });
+
+test('a child trie differs by what was added, changed and removed, also as it comes and goes', () => {
+  const next = (state, entries) =>
+    stored(
+      state,
+      new Map(Object.entries(entries).map(([own, text]) => [childKey('kid', own), text && keyBytes(text)])),
+    );
+  const none = stored(undefined, new Map());
+  const first = next(none, { a: '1', b: '2' });
+  const second = next(first, { a: undefined, b: '3' });
+  const diff = (from, to) =>
+    [...from.childDifferencesTo(to, keyBytes('kid'))].map(({ key, before, after }) =>
+      [key, before, after].map((bytes) => (bytes ? bytesKey(bytes) : '-')).join(''),
+    );
+  expect([diff(none, first), diff(first, second), diff(second, none)]).toEqual([
+    ['a-1', 'b-2'],
+    ['a1-', 'b23'],
+    ['b3-'],
+  ]);
+});
