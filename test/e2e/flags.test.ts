@@ -59,52 +59,50 @@ async function tlsProxy(port, target) {
   return cert;
 }
 
-describe('peers', () => {
+const follow = (address, options?) =>
+  start(
+    [
+      ...['--chain', 'dev', '--tmp', '--no-prometheus', '--listen-addr', '/ip4/127.0.0.1/tcp/0/ws'],
+      ...['-l', 'network=debug', '--reserved-only', '--reserved-nodes', address],
+    ],
+    options,
+  );
+
+test('--public-addr is told to peers, and --in-peers and --reserved-only refuse a stranger', async () => {
+  const publicAddress = `/dns4/localhost/tcp/${await freePort()}/tls/ws`;
+  const listen = `/ip4/127.0.0.1/tcp/${await freePort()}/ws`;
+  const source = await start([
+    ...['--dev', '--in-peers', '1', '--out-peers', '0'],
+    ...['--listen-addr', listen, '--public-addr', publicAddress],
+  ]);
+  const follower = await follow(`${listen}/p2p/${await source.call('system_localPeerId')}`);
+  const peerCount = async (node) => (await node.call('system_peers')).length;
+  await until(async () => (await peerCount(follower)) + (await peerCount(source)) === 2);
+
+  const genesis = Buffer.from((await source.call('chain_getBlockHash', 0)).slice(2), 'hex');
+  const stranger = await TestPeer.connect(listen, genesis);
+  started.push(stranger);
+  const { listenAddrs } = await stranger.libp2p.services.identify.identify(stranger.connection);
+  expect(listenAddrs.map(String)).toContain(publicAddress);
+  await expect(stranger.join()).rejects.toThrow('refused');
+  const [closed] = await follower.call('system_localListenAddresses');
+  await expect(stranger.dial(closed).then(() => stranger.join())).rejects.toBeDefined();
+  expect([await peerCount(source), await peerCount(follower)]).toEqual([1, 1]);
+  await Promise.all([source.stop(), follower.stop()]);
+});
+
+describe('transports', () => {
   const ports = {};
   let source;
-  let follower;
-  let id;
-  const peerCount = async (node) => (await node.call('system_peers')).length;
+  let env;
 
   beforeAll(async () => {
     for (const name of ['tcp', 'ws', 'tls']) ports[name] = await freePort();
     const hosts = ['/ip4/127.0.0.1', ...(hasIpv6 ? ['/ip6/::1'] : [])];
     const listen = hosts.flatMap((host) => [`${host}/tcp/${ports.tcp}`, `${host}/tcp/${ports.ws}/ws`]);
-    source = await start([
-      ...['--dev', '--in-peers', '1', '--out-peers', '0', '--listen-addr', ...listen],
-      ...['--public-addr', `/dns4/localhost/tcp/${ports.tls}/tls/ws`],
-    ]);
-    id = await source.call('system_localPeerId');
-    const env = hasOpenssl ? { NODE_EXTRA_CA_CERTS: await tlsProxy(ports.tls, ports.ws) } : {};
-    follower = await start(
-      [
-        ...[
-          '--chain',
-          'dev',
-          '--tmp',
-          '--no-prometheus',
-          '--listen-addr',
-          '/ip4/127.0.0.1/tcp/0/ws',
-          '-l',
-          'network=debug',
-        ],
-        ...['--reserved-only', '--reserved-nodes', `/ip4/127.0.0.1/tcp/${ports.tcp}/p2p/${id}`],
-      ],
-      { env },
-    );
-    await until(async () => (await peerCount(follower)) === 1);
-  });
-
-  test('--public-addr is told to peers, and --in-peers and --reserved-only refuse a stranger', async () => {
-    const genesis = Buffer.from((await source.call('chain_getBlockHash', 0)).slice(2), 'hex');
-    const stranger = await TestPeer.connect(`/ip4/127.0.0.1/tcp/${ports.ws}/ws`, genesis);
-    started.push(stranger);
-    const { listenAddrs } = await stranger.libp2p.services.identify.identify(stranger.connection);
-    expect(listenAddrs.map(String)).toContain(`/dns4/localhost/tcp/${ports.tls}/tls/ws`);
-    await expect(stranger.join()).rejects.toThrow('refused');
-    const [closed] = await follower.call('system_localListenAddresses');
-    await expect(stranger.dial(closed).then(() => stranger.join())).rejects.toBeDefined();
-    expect([await peerCount(source), await peerCount(follower)]).toEqual([1, 1]);
+    source = await start(['--dev', '--out-peers', '0', '--listen-addr', ...listen]);
+    await source.call('dev_newBlock');
+    env = hasOpenssl ? { NODE_EXTRA_CA_CERTS: await tlsProxy(ports.tls, ports.ws) } : {};
   });
 
   test.for([
@@ -119,17 +117,13 @@ describe('peers', () => {
   ])('a block comes over %s', async ([form, isPossible], { skip }) => {
     skip(!isPossible, 'this machine has no IPv6 loopback, or no openssl');
     const address = form.replace(/\{(\w+)\}/, (_, name) => ports[name]);
-    const rejoin = async () => {
-      await follower.call('system_removeReservedPeer', id);
-      await until(async () => (await peerCount(source)) + (await peerCount(follower)) === 0);
-      const seen = follower.output.length;
-      await follower.call('system_addReservedPeer', `${address}/p2p/${id}`);
-      return (await until(() => /joined from (\S+?)(\/p2p\/\w+)?,/.exec(follower.output.slice(seen))))[1];
-    };
-    // Now and then the source's Kademlia has just dialled the follower, which joins over that connection.
-    await until(async () => (await rejoin()) === address);
-    const hash = await source.call('dev_newBlock');
-    await until(async () => (await follower.call('chain_getBlockHash')) === hash);
+    // A new node each time, which knows no other way to the source.
+    const follower = await follow(`${address}/p2p/${await source.call('system_localPeerId')}`, { env });
+    const joined = await until(() => /joined from (\S+?)(\/p2p\/\w+)?,/.exec(follower.output));
+    expect(joined[1]).toBe(address);
+    const hash = await until(() => follower.call('chain_getBlockHash', 1));
+    expect(hash).toBe(await source.call('chain_getBlockHash', 1));
+    await follower.stop();
   });
 });
 

@@ -165,7 +165,10 @@ test('the built-in runtime is held to the time limit too', async () => {
 describe.each(nodes)('under %s', (execPath) => {
   test('a signal ends a node whose hook loops, and its data is removed', async () => {
     const TMPDIR = tempFolder();
-    const node = await startLoam(['--dev', '--runtime', bundle], { execPath, env: { TMPDIR } });
+    // An idle block would enter the loop before the dispatch is answered.
+    const args = ['--dev', '--sealing=manual', '--runtime', bundle];
+    const node = await startLoam(args, { execPath, env: { TMPDIR } });
+    onTestFinished(() => node.stop('SIGKILL'));
     const rpc = await RpcClient.connect(node.url);
     await rpc.call('dev_dispatch', { origin: 'root', call: toHex(LOOP_IN_HOOK) });
     rpc.call('dev_newBlock').catch(() => {});
@@ -178,7 +181,7 @@ describe.each(nodes)('under %s', (execPath) => {
   test('an embedded chain gives up a loop, and stops while its hook loops', async () => {
     const script = `
       const { startDevChain } = await import('loam-chain/testing');
-      const chain = await startDevChain({ runtime: process.argv[1], args: ['--tx-time-limit', '200'] });
+      const chain = await startDevChain({ runtime: process.argv[1], sealing: 'manual', args: ['--tx-time-limit', '200'] });
       const dispatch = (call) => chain.dispatch({ origin: 'root', call });
       console.log(await dispatch('${toHex(SPIN)}').catch((error) => error.message));
       console.log((await dispatch('${toHex(LOOP_IN_HOOK)}')).success);
