@@ -202,7 +202,9 @@ describe('pruning', () => {
     const chain = await openToyChain({ entries: [['n', '0'.repeat(40)]] });
     const blocks = addBlocks(chain, chain.best, 300, { finalize: true });
     expect(numbers(blocks.filter(({ hash }) => chain.hasState(hash)))).toEqual(numbers(blocks.slice(-256)));
-    expect(() => chain.state(blocks[43].hash)).toThrow(/#44 .* last 256 finalized states .*--state-pruning/);
+    expect(() => chain.state(blocks[43].hash)).toThrow(
+      /#44 .* last 256 finalized states, .* #45 .*--state-pruning/,
+    );
     expect(() => chain.state(chain.genesis.hash)).toThrow(coded('StatePruned'));
     expect(chain.body(blocks[0].hash)).toHaveLength(1);
     expect(bytesKey(chain.genesisState().read('n'))).toBe('0'.repeat(40));
