@@ -98,7 +98,7 @@ describe('an equivocation is reported, and the runtime disables the validator', 
   async function offenders(node) {
     await until(() => node.log.some((line) => line.includes('a report waits')));
     const state = node.chain.state(node.author().hash);
-    return session.disabled(state).map(({ index }) => session.validators(state)[index]);
+    return session.disabled(state).map((index) => session.validators(state)[index]);
   }
 
   test('in BABE', async () => {
