@@ -3,6 +3,7 @@ import { CODE_KEY } from '../../../primitives/code.ts';
 import { blake2_256 } from '../../../primitives/hash.ts';
 import { type StateVersion, trieRoot } from '../../../primitives/trie/index.ts';
 import { byChild, CHILD_ROOT_PREFIX, inSameTrie, isChildKey } from './child-keys.ts';
+import { Overlay } from './overlay.ts';
 import { SortedKeys } from './sorted-keys.ts';
 import type { Changes, ExecutionState } from './types.ts';
 
@@ -55,4 +56,9 @@ export function applyChanges(entries: Map<string, Uint8Array>, changes: Changes)
     if (value) entries.set(key, value);
     else entries.delete(key);
   }
+}
+
+/** For a call that reads no storage, such as for a runtime's version. */
+export function noState(): Overlay {
+  return new Overlay(new MapState(new Map()));
 }

@@ -4,8 +4,8 @@ import { RuntimeVersion } from '../../../../primitives/block/index.ts';
 import { splitCode } from '../../../../primitives/code.ts';
 import { isExhaustion } from '../../../../primitives/host.ts';
 import { ScaleError } from '../../../../primitives/scale/index.ts';
-import { MapState } from '../../state/map-state.ts';
-import { Overlay } from '../../state/overlay.ts';
+import { noState } from '../../state/map-state.ts';
+import type { Overlay } from '../../state/overlay.ts';
 import { type CallOptions, ExecutionError, type Guard, type HostServices, type Runtime } from '../types.ts';
 import { bundleText, evaluateBundle } from './bundle.ts';
 import { copyFromGuest, describeThrown, property } from './guest-values.ts';
@@ -15,10 +15,6 @@ import { insideRuntime } from './stack-traces.ts';
 
 export const MAX_CODE_BYTES = 8 << 20;
 const NO_INPUT = new Uint8Array(0);
-
-function noState(): Overlay {
-  return new Overlay(new MapState(new Map()));
-}
 
 export class JsRuntime implements Runtime {
   /** It was stopped, or the stack or memory ran out inside it. */

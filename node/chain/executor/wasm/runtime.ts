@@ -2,8 +2,8 @@
 import type { RuntimeVersion } from '../../../../primitives/block/index.ts';
 import { messageOf } from '../../../../primitives/errors.ts';
 import { ScaleError, u64 } from '../../../../primitives/scale/index.ts';
-import { MapState } from '../../state/map-state.ts';
-import { Overlay } from '../../state/overlay.ts';
+import { noState } from '../../state/map-state.ts';
+import type { Overlay } from '../../state/overlay.ts';
 import { type CallOptions, ExecutionError, type HostServices, type Runtime } from '../types.ts';
 import { engine, MAX_PAGES, Trap } from './engine.ts';
 import type { Call } from './host/define.ts';
@@ -20,10 +20,6 @@ const BLOCK_CALL = /^(BlockBuilder_|Core_(initialize|execute)_block$)/;
 /** Code that a chain spec brings has had no trial. */
 const VERSION_TIME_LIMIT_MS = 10_000;
 const NO_INPUT = new Uint8Array(0);
-
-function noState(): Overlay {
-  return new Overlay(new MapState(new Map()));
-}
 
 function heapPagesFor(name: string, overlay: Overlay): number {
   const stored = BLOCK_CALL.test(name) ? overlay.read(HEAP_PAGES_KEY) : undefined;
